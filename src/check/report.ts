@@ -1,0 +1,36 @@
+/** Best first. */
+export const GRADES = ['A+', 'A', 'B', 'C', 'D', 'F'] as const;
+export type Grade = (typeof GRADES)[number];
+
+export const OUTCOMES = ['passed', 'failed', 'unproven', 'unreachable'] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+export interface Finding {
+  code: string;
+  /** What we saw. Never holds a password or a hash. */
+  message: string;
+  /** What to do. */
+  fix: string;
+}
+
+export interface Report {
+  outcome: Outcome;
+  /** Null unless the outcome is `passed` or `failed`. */
+  grade: Grade | null;
+  algorithm: string | null;
+  parameters: Record<string, string | number>;
+  policy: string;
+  findings: Finding[];
+}
+
+/** What one check leaves for the site's next. Stored as JSON, so it is part of the storage format. */
+export interface CheckMemory {
+  /** One-way fingerprints of the latest salts, newest last. */
+  saltFingerprints: string[];
+  /** What each probe found when it was last answered, by the probe's name. */
+  probeFindings: Record<string, (Finding & { ceiling: Grade | 'unproven' | null })[]>;
+}
+
+export function isWorse(grade: Grade, than: Grade): boolean {
+  return GRADES.indexOf(grade) > GRADES.indexOf(than);
+}
