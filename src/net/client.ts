@@ -1,0 +1,145 @@
+import { once } from 'node:events';
+import { connect as connectTcp, isIP, type Socket } from 'node:net';
+import { connect as connectTls, createSecureContext, type SecureContext } from 'node:tls';
+import { isPublicAddress, literalAddresses, machineOf, portOf, refusalOf } from './address-guard.js';
+import { type Connector, dial, dialOrder } from './dial.js';
+import { type AddressResolver, errorCode, isDenial, resolveWithDns, resolveWithSystem } from './dns.js';
+import { exchange } from './exchange.js';
+import {
+  type FailedReply,
+  type FailureReason,
+  type Outbound,
+  type OutboundRequest,
+  REQUEST_DEADLINE_MS,
+  type Reply,
+} from './outbound.js';
+import { signatureHeaders } from './signature.js';
+
+export interface OutboundOptions {
+  userAgent: string;
+  allowPrivate: boolean;
+  /** Lifts the limit on ports, for targets that the person running the program chose. */
+  anyPort?: boolean;
+  /** Asked before a public machine is contacted; rejects with `PostponedError` when it has had its share. */
+  admit?: (machine: string) => Promise<void>;
+  resolve?: AddressResolver;
+  connect?: Connector;
+  /** Replaces the trusted certificate authorities. */
+  ca?: string;
+  deadlineMs?: number;
+}
+
+/** How far a request got, which decides what its error means. */
+type Stage = 'resolving' | 'admitting' | 'connecting' | 'securing' | 'exchanging';
+
+function reasonFor(stage: Stage, error: unknown): FailureReason {
+  if (stage === 'resolving') return isDenial(error) ? 'unknown-host' : 'dns';
+  if (stage === 'connecting') return errorCode(error) === 'ECONNREFUSED' ? 'refused' : 'no-route';
+  if (stage === 'securing') return 'tls';
+  return /Parser|HeadersOverflow/.test((error as Error).name) ? 'not-http' : 'reset';
+}
+
+function failure(reason: FailureReason, detail: string, stage: Stage): FailedReply {
+  return { kind: 'failure', reason, detail, connected: stage === 'securing' || stage === 'exchanging' };
+}
+
+async function aborted(signal: AbortSignal): Promise<never> {
+  await once(signal, 'abort');
+  throw signal.reason;
+}
+
+/**
+ * The only way out of the process over HTTP. A name is resolved once, the guard judges each address,
+ * and the socket is opened to that very address: there is no second look-up for DNS rebinding to use.
+ */
+export class OutboundClient implements Outbound {
+  readonly #options: OutboundOptions;
+  readonly #resolve: AddressResolver;
+  readonly #connect: Connector;
+  #trust: SecureContext | undefined;
+
+  constructor(options: OutboundOptions) {
+    this.#options = options;
+    this.#resolve = options.resolve ?? (options.allowPrivate ? resolveWithSystem : resolveWithDns);
+    this.#connect = options.connect ?? ((host, port) => connectTcp({ host, port, noDelay: true }));
+  }
+
+  async send(request: OutboundRequest): Promise<Reply> {
+    request.signal?.throwIfAborted();
+    const { url } = request;
+    const headers = this.#headersFor(request);
+    const deadlineMs = request.deadlineMs ?? this.#options.deadlineMs ?? REQUEST_DEADLINE_MS;
+    const controller = new AbortController();
+    const { signal } = controller;
+    const stop = (): void => controller.abort();
+    const deadline = setTimeout(stop, deadlineMs);
+    request.signal?.addEventListener('abort', stop);
+
+    let stage: Stage = 'resolving';
+    let socket: Socket | undefined;
+    try {
+      const resolved =
+        literalAddresses(url) ?? (await Promise.race([this.#resolve(url.hostname), aborted(signal)]));
+      const refusals = resolved.map((address) => this.#refusalOf(address, portOf(url)));
+      const addresses = dialOrder(resolved.filter((_, index) => refusals[index] === undefined));
+      if (addresses.length === 0) {
+        return failure(refusals[0] ? 'blocked' : 'unknown-host', refusals[0] ?? 'ENODATA', stage);
+      }
+
+      // Every candidate is counted: otherwise a name could hide its real target behind a dead address.
+      stage = 'admitting';
+      const machines = new Set(addresses.filter(isPublicAddress).map(machineOf));
+      await Promise.all([...machines].map((machine) => this.#options.admit?.(machine)));
+      deadline.refresh();
+
+      stage = 'connecting';
+      const dialled = await dial(addresses, portOf(url), this.#connect, signal);
+      socket = dialled.socket;
+      if (url.protocol === 'https:') {
+        stage = 'securing';
+        socket = this.#secure(socket, url);
+        await once(socket, 'secureConnect', { signal });
+      }
+
+      stage = 'exchanging';
+      const publicPeer = isPublicAddress(dialled.address);
+      return await exchange(socket, { ...request, headers }, { publicPeer, signal });
+    } catch (error) {
+      request.signal?.throwIfAborted();
+      if (stage === 'admitting') throw error;
+      if (!signal.aborted) return failure(reasonFor(stage, error), errorCode(error), stage);
+      return failure(stage === 'resolving' ? 'dns' : 'timeout', `${deadlineMs / 1000} s`, stage);
+    } finally {
+      clearTimeout(deadline);
+      request.signal?.removeEventListener('abort', stop);
+      socket?.destroy();
+    }
+  }
+
+  #refusalOf(address: string, port: number): string | undefined {
+    return refusalOf(address, this.#options.anyPort ? 443 : port, this.#options.allowPrivate);
+  }
+
+  #headersFor({ headers = {}, signing, body = '' }: OutboundRequest): Record<string, string> {
+    return {
+      'user-agent': this.#options.userAgent,
+      'accept-encoding': 'identity',
+      ...Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value])),
+      ...(signing && signatureHeaders(signing.secret, body, signing.messageId)),
+    };
+  }
+
+  #secure(socket: Socket, url: URL): Socket {
+    const host = url.hostname.replace(/^\[|\]$/g, '');
+    this.#trust ??= createSecureContext({ ca: this.#options.ca });
+    return connectTls({
+      socket,
+      host,
+      servername: isIP(host) ? undefined : host,
+      secureContext: this.#trust,
+      // Spelled out so that NODE_TLS_REJECT_UNAUTHORIZED in the environment cannot switch it off.
+      rejectUnauthorized: true,
+      ALPNProtocols: ['http/1.1'],
+    }).on('error', () => {});
+  }
+}
