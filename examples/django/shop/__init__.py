@@ -1,0 +1,1 @@
+"""A shop with nothing in it but sign-up."""

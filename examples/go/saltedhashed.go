@@ -1,0 +1,65 @@
+package main
+
+import (
+	"context"
+	"crypto/rand"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"net/http"
+	"os"
+
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+)
+
+// saltedHashedHandler tells SaltedHashed what the database would hold for a password.
+func saltedHashedHandler(db *sql.DB) (http.HandlerFunc, error) {
+	webhook, err := standardwebhooks.NewWebhook(os.Getenv("SALTEDHASHED_SECRET"))
+	if err != nil {
+		return nil, fmt.Errorf("set SALTEDHASHED_SECRET to your site's signing secret: %w", err)
+	}
+
+	return func(w http.ResponseWriter, r *http.Request) {
+		body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, 4096))
+		if err != nil || webhook.Verify(body, r.Header) != nil {
+			http.Error(w, "The signature is missing, wrong or too old.", http.StatusUnauthorized)
+			return
+		}
+		var challenge struct{ Password string }
+		if json.Unmarshal(body, &challenge) != nil {
+			http.Error(w, "The body is not a challenge.", http.StatusBadRequest)
+			return
+		}
+
+		hash, err := storedHash(r.Context(), db, challenge.Password)
+		switch {
+		case errors.Is(err, errRefused):
+			http.Error(w, "Sign-up refuses this password.", http.StatusUnprocessableEntity)
+		case err != nil:
+			log.Printf("saltedhashed: %v", err)
+			http.Error(w, "Sign-up failed.", http.StatusInternalServerError)
+		default:
+			w.Header().Set("Content-Type", "application/json")
+			json.NewEncoder(w).Encode(map[string]string{"hash": hash})
+		}
+	}, nil
+}
+
+// storedHash signs up a throw-away user, reads its column back and undoes it all.
+func storedHash(ctx context.Context, db *sql.DB, password string) (hash string, err error) {
+	tx, err := db.BeginTx(ctx, nil)
+	if err != nil {
+		return "", err
+	}
+	defer tx.Rollback()
+
+	email := rand.Text() + "@saltedhashed.invalid"
+	if err := signUp(ctx, tx, email, password); err != nil {
+		return "", err
+	}
+	err = tx.QueryRowContext(ctx, "SELECT password_hash FROM users WHERE email = ?", email).Scan(&hash)
+	return hash, err
+}

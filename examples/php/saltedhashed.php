@@ -1,0 +1,46 @@
+<?php
+
+// Tells SaltedHashed what the database would hold for a password.
+
+declare(strict_types=1);
+
+require_once __DIR__ . '/users.php';
+
+$answer = static function (int $status, array $body): never {
+    http_response_code($status);
+    header('Content-Type: application/json');
+    exit(json_encode($body, JSON_THROW_ON_ERROR));
+};
+
+$key = base64_decode(preg_replace('/^whsec_/', '', (string) getenv('SALTEDHASHED_SECRET')), true);
+if (!$key) {
+    $answer(503, ['error' => 'SALTEDHASHED_SECRET is not set.']);
+}
+
+// Standard Webhooks: an HMAC of "id.timestamp.body", good for five minutes.
+$body = file_get_contents('php://input', length: 4096);
+$id = $_SERVER['HTTP_WEBHOOK_ID'] ?? '';
+$timestamp = (int) ($_SERVER['HTTP_WEBHOOK_TIMESTAMP'] ?? 0);
+$expected = 'v1,' . base64_encode(hash_hmac('sha256', "$id.$timestamp.$body", $key, true));
+$matching = array_filter(
+    explode(' ', $_SERVER['HTTP_WEBHOOK_SIGNATURE'] ?? ''),
+    static fn (string $signature): bool => hash_equals($expected, $signature),
+);
+if (!$matching || abs(time() - $timestamp) > 300) {
+    $answer(401, ['error' => 'The signature is missing, wrong or too old.']);
+}
+
+$email = bin2hex(random_bytes(16)) . '@saltedhashed.invalid';
+$db = connect();
+$db->beginTransaction();
+try {
+    signUp($db, $email, json_decode($body, true)['password'] ?? null);
+    $select = $db->prepare('SELECT password_hash FROM users WHERE email = ?');
+    $select->execute([$email]);
+    $result = [200, ['hash' => $select->fetchColumn()]];
+} catch (DomainException) {
+    $result = [422, ['error' => 'Sign-up refuses this password.']];
+} finally {
+    $db->rollBack();
+}
+$answer(...$result);

@@ -1,0 +1,43 @@
+# frozen_string_literal: true
+
+# Tells SaltedHashed what the database would hold for a password.
+class SaltedhashedController < ActionController::API
+  KEY = ENV.fetch('SALTEDHASHED_SECRET', '').delete_prefix('whsec_').unpack1('m0')
+
+  before_action :require_secret, :verify_signature
+
+  def create
+    password = JSON.parse(request.raw_post)['password']
+    User.transaction(requires_new: true) do
+      user = User.create!(email: "#{SecureRandom.uuid}@saltedhashed.invalid", password: password)
+      render json: { hash: user.reload.password_digest }
+      raise ActiveRecord::Rollback
+    end
+  rescue ActiveRecord::RecordInvalid
+    render json: { error: 'Sign-up refuses this password.' }, status: 422
+  end
+
+  private
+
+  # Anyone can sign with an empty key.
+  def require_secret
+    render json: { error: 'SALTEDHASHED_SECRET is not set.' }, status: 503 if KEY.empty?
+  end
+
+  # Standard Webhooks: an HMAC of "id.timestamp.body", good for five minutes.
+  def verify_signature
+    id, timestamp, signatures = %w[id timestamp signature].map { |name| request.headers["webhook-#{name}"].to_s.b }
+    return if recent?(timestamp) && signed?([id, timestamp, request.raw_post.to_s.b].join('.'), signatures)
+
+    render json: { error: 'The signature is missing, wrong or too old.' }, status: 401
+  end
+
+  def recent?(timestamp)
+    (Time.now.to_i - timestamp.to_i).abs <= 300
+  end
+
+  def signed?(content, signatures)
+    expected = "v1,#{OpenSSL::HMAC.base64digest('SHA256', KEY, content)}"
+    signatures.split.any? { |signature| ActiveSupport::SecurityUtils.secure_compare(signature, expected) }
+  end
+end

@@ -1,0 +1,57 @@
+package com.example.shop;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.standardwebhooks.Webhook;
+import com.standardwebhooks.exceptions.EmptyWebhookSecretException;
+import com.standardwebhooks.exceptions.WebhookVerificationException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Map;
+import java.util.UUID;
+import org.springframework.beans.factory.annotation.Value;
+import org.springframework.http.ResponseEntity;
+import org.springframework.transaction.support.TransactionTemplate;
+import org.springframework.util.MultiValueMap;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestHeader;
+import org.springframework.web.bind.annotation.RestController;
+import tools.jackson.databind.json.JsonMapper;
+
+/** Tells SaltedHashed what the database would hold for a password. */
+@RestController
+class SaltedHashedController {
+  private final Webhook webhook;
+  private final Users users;
+  private final TransactionTemplate transactions;
+
+  SaltedHashedController(
+      @Value("${SALTEDHASHED_SECRET}") String secret, Users users, TransactionTemplate transactions)
+      throws EmptyWebhookSecretException {
+    this.webhook = new Webhook(secret);
+    this.users = users;
+    this.transactions = transactions;
+  }
+
+  @PostMapping("/saltedhashed")
+  ResponseEntity<Map<String, String>> answer(
+      InputStream request, @RequestHeader MultiValueMap<String, String> headers)
+      throws IOException {
+    String body = new String(request.readNBytes(4096), UTF_8);
+    try {
+      webhook.verify(body, headers);
+    } catch (WebhookVerificationException refused) {
+      return ResponseEntity.status(401)
+          .body(Map.of("error", "The signature is missing, wrong or too old."));
+    }
+
+    String password = JsonMapper.shared().readTree(body).path("password").asString("");
+    String email = UUID.randomUUID() + "@saltedhashed.invalid";
+    return transactions.execute(
+        transaction -> {
+          transaction.setRollbackOnly();
+          users.signUp(email, password);
+          return ResponseEntity.ok(Map.of("hash", users.storedHash(email)));
+        });
+  }
+}
