@@ -1,0 +1,29 @@
+import { readStored } from '../check/read-stored.js';
+
+/** How databases write NULL, and how Unix and Django mark an account that has no usable password. */
+const EMPTY = /^(|NULL|null|\[NULL\]|\\N|\\x|!!?|!?\*|\*LK\*|![A-Za-z0-9]{40})$/;
+
+/** A binary column as psql (also in COPY's escaping) and mysql print it. */
+const BINARY = /^(?:\\\\?x|0x)((?:[0-9a-f]{2}){1,2048})$/i;
+
+export function isEmpty(cell: string): boolean {
+  return EMPTY.test(storedIn(cell));
+}
+
+/** The stored string that a cell stands for. */
+export function storedIn(cell: string): string {
+  const text = cell.trim();
+  const hex = BINARY.exec(text)?.[1];
+  if (hex === undefined) return text;
+  // Either a hash's text kept as bytes, perhaps padded by its column, or a raw digest.
+  const decoded = Buffer.from(hex, 'hex').toString('latin1');
+  return /^([ -~]+)\0*$/.exec(decoded)?.[1] ?? hex;
+}
+
+/** `possible` is a shape that a token, a checksum or a word can have too. */
+export function likenessToHash(cell: string): 'certain' | 'possible' | 'none' {
+  const stored = storedIn(cell);
+  const { kind, algorithm } = readStored(stored);
+  if (algorithm === null) return 'none';
+  return kind === 'slow' || kind === 'cut' || /[${]/.test(stored) ? 'certain' : 'possible';
+}

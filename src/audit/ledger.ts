@@ -1,0 +1,62 @@
+import { readStored } from '../check/read-stored.js';
+import { isEmpty, storedIn } from './cell.js';
+import { type Kind, Kinds } from './kinds.js';
+import type { Row } from './read/export.js';
+import { Repeats } from './repeats.js';
+import { withRoomAt } from './room.js';
+
+export interface Entry {
+  /** Among the rows, from 1. */
+  row: number;
+  line: number;
+  kind: Kind | 'empty' | 'broken';
+  saltRepeats: boolean;
+  hashRepeats: boolean;
+}
+
+const EMPTY = -1;
+const BROKEN = -2;
+
+/**
+ * Remembers each row in 24 bytes, none of them its value. A row cannot be counted as it goes by, because
+ * the last row may turn out to share its salt.
+ */
+export class Ledger {
+  readonly #kinds = new Kinds();
+  readonly #salts = new Repeats();
+  readonly #hashes = new Repeats();
+  #kindNumbers = new Int32Array(1024);
+  #lines = new Int32Array(1024);
+  #size = 0;
+
+  get size(): number {
+    return this.#size;
+  }
+
+  add({ line, cell }: Row): void {
+    const stored = cell === null || isEmpty(cell) ? undefined : storedIn(cell);
+    const reading = stored === undefined ? undefined : readStored(stored);
+    const index = this.#size++;
+    this.#lines = withRoomAt(index, this.#lines);
+    this.#kindNumbers = withRoomAt(index, this.#kindNumbers);
+    this.#lines[index] = line;
+    this.#kindNumbers[index] = reading ? this.#kinds.numberOf(reading) : cell === null ? BROKEN : EMPTY;
+    this.#salts.add(reading?.salt ?? undefined);
+    this.#hashes.add(stored);
+  }
+
+  *entries(): Generator<Entry> {
+    const saltRepeats = this.#salts.finish();
+    const hashRepeats = this.#hashes.finish();
+    for (let index = 0; index < this.#size; index++) {
+      const number = this.#kindNumbers[index] as number;
+      yield {
+        row: index + 1,
+        line: this.#lines[index] as number,
+        kind: number === EMPTY ? 'empty' : number === BROKEN ? 'broken' : this.#kinds.at(number),
+        saltRepeats: saltRepeats[index] === 1,
+        hashRepeats: hashRepeats[index] === 1,
+      };
+    }
+  }
+}

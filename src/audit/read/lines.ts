@@ -1,0 +1,37 @@
+import { UnreadableExport } from './export.js';
+
+export const MAX_ROW_LENGTH = 1024 * 1024;
+
+export interface Line {
+  /** From 1. */
+  number: number;
+  text: string;
+}
+
+export function rowTooLong(line: number): UnreadableExport {
+  return new UnreadableExport(
+    `The row on line ${line} is over 1 MiB. Export only the id and password columns, with one row a line.`,
+  );
+}
+
+/** Cuts text into numbered lines. `lineEnd` is CR for files from old Macs, else LF. */
+export async function* splitLines(text: AsyncIterable<string>, lineEnd: '\n' | '\r'): AsyncGenerator<Line[]> {
+  let count = 0;
+  let unfinished = '';
+  const toLine = (raw: string): Line => {
+    count++;
+    if (raw.length > MAX_ROW_LENGTH) throw rowTooLong(count);
+    // Python's csv module on Windows writes CR CR LF unless told not to.
+    return { number: count, text: raw.endsWith('\r') ? raw.replace(/\r\r?$/, '') : raw };
+  };
+
+  for await (const chunk of text) {
+    const pieces = chunk.split(lineEnd);
+    pieces[0] = unfinished + pieces[0];
+    unfinished = pieces.pop() ?? '';
+    yield pieces.map(toLine);
+    if (unfinished.length > MAX_ROW_LENGTH) throw rowTooLong(count + 1);
+  }
+  // DOS tools end a file with Ctrl-Z.
+  if (unfinished !== '' && unfinished !== '\x1a') yield [toLine(unfinished)];
+}

@@ -1,0 +1,173 @@
+import { CsvError, type Options, parse } from 'csv-parse/sync';
+import { type Line, MAX_ROW_LENGTH } from './lines.js';
+
+/** The separator of a file that has one value a line: no line holds one. */
+export const NO_SEPARATOR = '\n';
+
+export interface Dialect {
+  separator: string;
+  /** Cells in a row, once that is known. */
+  width?: number;
+}
+
+export interface TableRecord {
+  line: number;
+  /** Null when a quote is never closed. */
+  cells: string[] | null;
+}
+
+type Span = string[] | 'none' | 'unfinished' | 'too long';
+
+/**
+ * Splits lines into records of cells.
+ *
+ * Fed a whole file, a CSV parser lets one unclosed quote swallow the rows after it, and a weak row
+ * could go uncounted. So this decides where each record ends, and csv-parse reads what is inside.
+ */
+export class RecordSplitter {
+  #held: Line[] = [];
+
+  constructor(private readonly dialect: Dialect) {}
+
+  /** Holds back a record whose quote is still open, unless these are the last lines. */
+  split(more: Line[], last: boolean): TableRecord[] {
+    const lines = this.#held.concat(more);
+    const records: TableRecord[] = [];
+    const quoted: { record: TableRecord; text: string }[] = [];
+    this.#held = [];
+
+    for (let index = 0; index < lines.length; index++) {
+      const { number, text } = lines[index] as Line;
+      const record: TableRecord = { line: number, cells: null };
+      const span = this.#spanAt(lines, index);
+      if (span === 'unfinished' && !last) {
+        this.#held = lines.slice(index);
+        break;
+      }
+      const joined = Array.isArray(span) ? this.#splitSpan(span) : null;
+      if (joined) {
+        record.cells = joined;
+        index += span.length - 1;
+      } else if (span === 'none' && text.includes('"')) {
+        quoted.push({ record, text });
+      } else {
+        record.cells = this.#splitLine(text);
+      }
+      records.push(record);
+    }
+
+    // Starting the parser costs more than a line does, so it gets all the ordinary lines at once.
+    const batch = this.#parse(quoted.map(({ text }) => text).join('\n'), { relax_quotes: true });
+    quoted.forEach(({ record, text }, index) => {
+      const cells = batch.length === quoted.length ? batch[index] : undefined;
+      record.cells = this.#fits(cells) ? cells : this.#splitLine(text);
+    });
+    return records;
+  }
+
+  /** mysql, sqlite3 and psql write tabs and pipes with no quoting: there, a quote is just a character. */
+  get #mayBeUnquoted(): boolean {
+    return this.dialect.separator !== ',' && this.dialect.separator !== ';';
+  }
+
+  #fits(cells: string[] | null | undefined): cells is string[] {
+    return !!cells && cells.length === (this.dialect.width ?? cells.length);
+  }
+
+  #splitPlainly(text: string): string[] {
+    return this.#rejoinParameters(text.split(this.dialect.separator));
+  }
+
+  /** The lines of the record that starts here, if it may go on past this one. */
+  #spanAt(lines: Line[], index: number): Span {
+    const { text } = lines[index] as Line;
+    const startsEscapedRun = endsInEscape(text) && !endsInEscape(lines[index - 1]?.text ?? '');
+    if (startsEscapedRun && !this.#fits(this.#splitLine(text))) {
+      return spanUntil(lines, index, (next) => !endsInEscape(next));
+    }
+    return hasOpenQuote(text) ? spanUntil(lines, index, hasOpenQuote) : 'none';
+  }
+
+  /** The cells of a record with line breaks in it, or null if these lines are not one record. */
+  #splitSpan(span: string[]): string[] | null {
+    const widths = new Set(span.map((text) => this.#splitPlainly(text).length));
+    if (this.#mayBeUnquoted && widths.size === 1 && this.#fits(this.#splitPlainly(span[0] ?? '')))
+      return null;
+
+    const text = span.join('\n');
+    const [cells, ...others] = this.#parse(endsInEscape(span[0] ?? '') ? blankEscapes(text) : text, {});
+    return others.length === 0 && this.#fits(cells) ? cells : null;
+  }
+
+  #splitLine(text: string): string[] | null {
+    const split = (line: string): string[] | null =>
+      line.includes('"') ? (this.#parse(line, { relax_quotes: true })[0] ?? null) : this.#splitPlainly(line);
+    const standard = split(text);
+    if (this.#fits(standard)) return standard;
+    const unescaped = text.includes('\\') ? split(blankEscapes(text)) : null;
+    if (this.#fits(unescaped)) return unescaped;
+    return this.#mayBeUnquoted ? this.#splitPlainly(text) : standard;
+  }
+
+  #parse(text: string, options: Options): string[][] {
+    const { separator } = this.dialect;
+    try {
+      const records = parse(text, {
+        delimiter: separator === NO_SEPARATOR ? '\0' : separator,
+        record_delimiter: '\n',
+        relax_column_count: true,
+        ltrim: true,
+        ...options,
+      });
+      return records.map((cells) => this.#rejoinParameters(cells));
+    } catch (error) {
+      // Its message quotes the cell, so it must go no further.
+      if (error instanceof CsvError) return [];
+      throw error;
+    }
+  }
+
+  /** Mends `$argon2id$v=19$m=65536,t=3,p=4$…` where it was written between commas without quotes. */
+  #rejoinParameters(cells: string[]): string[] {
+    if (this.dialect.separator !== ',' || cells.length === this.dialect.width) return cells;
+    const mended: string[] = [];
+    for (const cell of cells) {
+      const previous = mended.at(-1) ?? '';
+      const continues = /^[a-z]{1,5}=/.test(cell) && endsInParameter(previous);
+      if (continues) mended[mended.length - 1] = `${previous},${cell}`;
+      else mended.push(cell);
+    }
+    return mended;
+  }
+}
+
+function endsInParameter(cell: string): boolean {
+  return cell.length < 200 && /\$[a-z]+=\w+(,[a-z]+=\w+)*$/.test(cell);
+}
+
+function hasOpenQuote(text: string): boolean {
+  let open = false;
+  for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at + 1)) open = !open;
+  return open;
+}
+
+function endsInEscape(text: string): boolean {
+  return text.endsWith('\\');
+}
+
+/** MySQL's INTO OUTFILE puts a backslash before quotes, separators and line breaks. No hash has any. */
+function blankEscapes(text: string): string {
+  return text.replace(/\\[^N]/g, '_');
+}
+
+function spanUntil(lines: Line[], start: number, isLast: (text: string) => boolean): Span {
+  const span: string[] = [];
+  for (let index = start, length = 0; index < lines.length; index++) {
+    const { text } = lines[index] as Line;
+    span.push(text);
+    length += text.length + 1;
+    if (length > MAX_ROW_LENGTH) return 'too long';
+    if (index > start && isLast(text)) return span;
+  }
+  return 'unfinished';
+}

@@ -1,0 +1,24 @@
+import { GRADES, type Grade, isWorse, type Outcome } from '../check/report.js';
+import type { Census } from './census.js';
+
+export interface Verdict {
+  outcome: Exclude<Outcome, 'unreachable'>;
+  reason: string;
+}
+
+/** Judges a table by its worst row. What could not be graded never passes. */
+export function judge({ grades, broken }: Census, minGrade: Grade): Verdict {
+  const worst = GRADES.findLast((grade) => grade !== 'A+' && grades[grade] > 0);
+  if (worst && isWorse(worst, minGrade)) {
+    const note = minGrade === 'A+' ? ' Only a check can give an A+: stored rows earn an A at best.' : '';
+    return {
+      outcome: 'failed',
+      reason: `The worst row has grade ${worst}, which is under ${minGrade}.${note}`,
+    };
+  }
+  if (grades.unknown + broken > 0) {
+    return { outcome: 'unproven', reason: 'Unknown and broken rows have no grade, so they cannot pass.' };
+  }
+  if (!worst) return { outcome: 'unproven', reason: 'No row holds a password, so there is nothing to pass.' };
+  return { outcome: 'passed', reason: `Every stored password reads as grade ${minGrade} or better.` };
+}
