@@ -1,0 +1,63 @@
+import { isColumnWidth } from './column-width.js';
+import { argon2 } from './formats/argon2.js';
+import { aspnetIdentity } from './formats/aspnet-identity.js';
+import { bcrypt } from './formats/bcrypt.js';
+import { betterAuth } from './formats/better-auth.js';
+import { django } from './formats/django.js';
+import { bareDigest, labelledDigest, labelledPlaintext } from './formats/fast.js';
+import { keycloak } from './formats/keycloak.js';
+import { lambdaworks } from './formats/lambdaworks.js';
+import { legacy } from './formats/legacy.js';
+import { passlib } from './formats/passlib.js';
+import { pbkdf2Phc } from './formats/pbkdf2-phc.js';
+import { scryptPhc } from './formats/scrypt-phc.js';
+import { spring } from './formats/spring.js';
+import { knownByName } from './formats/unrecomputable.js';
+import { werkzeug } from './formats/werkzeug.js';
+import { wordpress } from './formats/wordpress.js';
+import { type Format, isUsualDigest, type StoredHash } from './stored-hash.js';
+
+/** The first to claim a string has it, so those that go by shape alone come last. */
+const FORMATS: Format[] = [
+  bcrypt,
+  argon2,
+  django,
+  werkzeug,
+  scryptPhc,
+  pbkdf2Phc,
+  passlib,
+  lambdaworks,
+  spring,
+  wordpress,
+  aspnetIdentity,
+  keycloak,
+  betterAuth,
+  knownByName,
+  legacy,
+  labelledPlaintext,
+  labelledDigest,
+  bareDigest,
+];
+
+export const UNKNOWN: StoredHash = {
+  kind: 'opaque',
+  scheme: { name: 'unknown' },
+  algorithm: null,
+  why: 'is in no format that we know; it may be encrypted, or made with a secret key',
+};
+
+/** A digest of a length that nobody chooses, in a string that exactly fills a usual column, was cut by it. */
+function noticingCut(hash: StoredHash, length: number): StoredHash {
+  if (hash.kind !== 'slow' || !hash.openEnded || !isColumnWidth(length)) return hash;
+  const [{ kdf, digest }] = hash.readings;
+  return isUsualDigest(digest) ? hash : { kind: 'cut', scheme: hash.scheme, algorithm: kdf.algorithm, kdf };
+}
+
+/** Says what a stored string is, from its text alone. */
+export function parseStored(text: string): StoredHash {
+  for (const format of FORMATS) {
+    const hash = format(text);
+    if (hash) return noticingCut(hash, text.length);
+  }
+  return UNKNOWN;
+}
