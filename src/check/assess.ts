@@ -1,0 +1,38 @@
+import type { Kdf } from '../hashes/kdf.js';
+import type { Reading, StoredHash } from '../hashes/stored-hash.js';
+import type { RatedFinding } from './finding.js';
+import { type Ceiling, POLICY } from './policy.js';
+import type { Report } from './report.js';
+import { lowCost } from './rules/cost.js';
+import { shortDigest } from './rules/digest-length.js';
+import { costOverLimit } from './rules/limit.js';
+import { shortSalt } from './rules/salt-length.js';
+import { unsoundScheme } from './rules/scheme.js';
+
+/** What a stored string says about itself. Whether it is true is for a recomputation to show. */
+export interface Assessment extends Pick<Report, 'algorithm' | 'parameters'> {
+  /** The algorithm's best grade, before any finding. */
+  best: Ceiling;
+  findings: RatedFinding[];
+}
+
+const RULES = [shortDigest, lowCost, shortSalt];
+
+function describe({ algorithm, ...parameters }: Kdf): Pick<Report, 'algorithm' | 'parameters'> {
+  // A cost with hundreds of digits reads as Infinity, which JSON cannot hold.
+  return { algorithm, parameters: Object.values(parameters).includes(Infinity) ? {} : parameters };
+}
+
+/** `reading` is the one that recomputed, where a slow hash has several. */
+export function assess(hash: StoredHash, reading?: Reading): Assessment {
+  if (hash.kind !== 'slow') {
+    const algorithm = hash.kind === 'plaintext' ? 'plaintext' : hash.algorithm;
+    const parameters = hash.kind === 'cut' && hash.kdf ? describe(hash.kdf).parameters : {};
+    return { algorithm, parameters, best: 'unproven', findings: [unsoundScheme(hash)] };
+  }
+  const judged = reading ?? hash.readings[0];
+  const { algorithm, parameters } = describe(judged.kdf);
+  const refusal = costOverLimit(judged);
+  const findings = refusal ? [refusal] : RULES.flatMap((rule) => rule(judged, hash.scheme) ?? []);
+  return { algorithm, parameters, best: POLICY.algorithms[judged.kdf.algorithm], findings };
+}

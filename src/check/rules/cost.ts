@@ -1,0 +1,17 @@
+import type { Reading, Scheme } from '../../hashes/stored-hash.js';
+import { algorithmName, costPhrase, floorFor, standingOf } from '../cost.js';
+import { type RatedFinding, scaledFinding } from '../finding.js';
+
+export function lowCost({ kdf }: Reading, scheme: Scheme): RatedFinding | undefined {
+  const { work, atFloor } = standingOf(kdf);
+  if (atFloor) return undefined;
+  const floor = floorFor(kdf);
+  const needed = floor.algorithm === 'bcrypt' ? floor.cost : costPhrase(floor);
+  const where = scheme.setting ? ` Change ${scheme.setting}.` : '';
+  return scaledFinding(
+    'low-cost',
+    work,
+    `${algorithmName(kdf.algorithm)} ${kdf.algorithm === 'bcrypt' ? '' : 'with '}${costPhrase(kdf)}; the floor is ${needed}.`,
+    `Raise it to ${costPhrase(floor)} or more, and rehash each password at its next sign-in.${where}`,
+  );
+}
