@@ -9,11 +9,12 @@ export function severityOf(ceiling: Ceiling): number {
   return SEVERITY.indexOf(ceiling);
 }
 
-export function worstOf(start: Ceiling, findings: RatedFinding[]): Ceiling {
-  return findings.reduce(
-    (worst, { ceiling }) => (severityOf(ceiling) > severityOf(worst) ? ceiling : worst),
-    start,
-  );
+export function ceilingsOf(findings: RatedFinding[]): Ceiling[] {
+  return findings.map(({ ceiling }) => ceiling);
+}
+
+export function worstOf(ceilings: Ceiling[]): Ceiling {
+  return ceilings.reduce((worst, next) => (severityOf(next) > severityOf(worst) ? next : worst), null);
 }
 
 /** Findings can only lower a grade, so with no ceiling at all there is no evidence for one. */

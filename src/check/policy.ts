@@ -73,5 +73,6 @@ export const POLICY = {
     'cost-over-limit': 'unproven',
   } satisfies Record<string, Ceiling>,
 
+  bestWithoutProbes: 'A',
   lowestPass: 'B',
 } as const;

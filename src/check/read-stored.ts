@@ -2,7 +2,8 @@ import { readAnswer } from '../hashes/answer.js';
 import type { StoredHash } from '../hashes/stored-hash.js';
 import { assess } from './assess.js';
 import type { RatedFinding } from './finding.js';
-import { verdictOf, worstFirst, worstOf } from './grade.js';
+import { ceilingsOf, verdictOf, worstFirst, worstOf } from './grade.js';
+import { POLICY } from './policy.js';
 import type { Grade, Outcome, Report } from './report.js';
 
 export interface StoredReading extends Pick<Report, 'algorithm' | 'parameters'> {
@@ -31,7 +32,7 @@ export interface StoredReading extends Pick<Report, 'algorithm' | 'parameters'> 
 export function readStored(text: string): StoredReading {
   const { hash } = readAnswer(text);
   const { algorithm, parameters, best, findings } = assess(hash);
-  const { outcome, grade } = verdictOf(worstOf(best === 'A+' ? 'A' : best, findings));
+  const { outcome, grade } = verdictOf(worstOf([POLICY.bestWithoutProbes, best, ...ceilingsOf(findings)]));
   const reading = hash.kind === 'slow' ? hash.readings[0] : undefined;
   return {
     kind: hash.kind,

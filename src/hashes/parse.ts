@@ -39,7 +39,7 @@ const FORMATS: Format[] = [
   bareDigest,
 ];
 
-export const UNKNOWN: StoredHash = {
+export const UNKNOWN: Extract<StoredHash, { kind: 'opaque' }> = {
   kind: 'opaque',
   scheme: { name: 'unknown' },
   algorithm: null,

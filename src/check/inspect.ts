@@ -1,0 +1,60 @@
+import { readAnswer } from '../hashes/answer.js';
+import type { Hasher } from '../hashes/gate.js';
+import { SYMFONY_PREHASH } from './changes/length.js';
+import { IGNORED } from './changes/whole.js';
+import { Examiner } from './examiner.js';
+import { withoutCeiling } from './finding.js';
+import { ceilingsOf, verdictOf, worstFirst, worstOf } from './grade.js';
+import { judge } from './judge.js';
+import { POLICY, POLICY_VERSION } from './policy.js';
+import { readStored } from './read-stored.js';
+import type { Report } from './report.js';
+
+export interface Inspection extends Report {
+  format: string;
+  /** False when the grade rests on what the string says about itself. */
+  recomputed: boolean;
+  /** Whether the password was shown to give this string. Absent when there was no password. */
+  matches?: boolean;
+}
+
+/** Grades one stored string, or one answer in JSON, as read. */
+export function inspect(text: string): Inspection {
+  const { outcome, grade, algorithm, parameters, findings, format } = readStored(text);
+  return {
+    outcome,
+    grade,
+    algorithm,
+    parameters,
+    policy: POLICY_VERSION,
+    findings: findings.map(withoutCeiling),
+    format,
+    recomputed: false,
+  };
+}
+
+// The password may simply be the wrong one, so a near miss would prove nothing about the site's code.
+// Only suspects that blame no change to the password are tried.
+const SUSPECTS = [[SYMFONY_PREHASH], ...IGNORED];
+
+/** Grades one stored string, or one answer in JSON, by recomputing it. */
+export async function inspectWith(text: string, password: Buffer, hasher: Hasher): Promise<Inspection> {
+  const examined = await new Examiner(hasher).examine({
+    password,
+    answer: readAnswer(text),
+    suspects: SUSPECTS,
+  });
+  const { algorithm, parameters, best, findings: read, evidence } = judge(examined);
+  const findings = worstFirst([...read, ...evidence]);
+  const variant = 'variant' in examined ? examined.variant : undefined;
+  return {
+    ...verdictOf(worstOf([POLICY.bestWithoutProbes, best, ...ceilingsOf(findings)])),
+    algorithm,
+    parameters,
+    policy: POLICY_VERSION,
+    findings: findings.map(withoutCeiling),
+    format: examined.hash.kind === 'plaintext' ? 'plain text' : examined.hash.scheme.name,
+    recomputed: variant !== undefined || examined.proof === 'mismatch',
+    matches: variant?.changes.every(({ finding }) => finding === null) ?? false,
+  };
+}

@@ -1,0 +1,160 @@
+import { STATUS_CODES } from 'node:http';
+import { JsonFields } from '../hashes/json-fields.js';
+import { MAX_ANSWER_BYTES } from '../hashes/limits.js';
+import type { FailedReply, HttpReply, OversizedReply, Reply } from '../net/outbound.js';
+import { redirectTarget } from './redirect.js';
+import type { Finding } from './report.js';
+
+// Nothing here quotes the reply: an error page may well repeat the password or its hash.
+
+export interface Context {
+  endpoint: URL;
+  signed: boolean;
+  /** Every password sent so far. */
+  passwords: string[];
+}
+
+const FIREWALL_HEADERS = ['cf-mitigated', 'x-amzn-waf-action', 'x-sucuri-block', 'x-vercel-mitigated'];
+const FIREWALL_PAGE =
+  /just a moment|attention required|checking your browser|captcha|challenge-platform|incapsula|mod_?security|wordfence|request (?:rejected|blocked)|you have been blocked|web application firewall/i;
+const ANSWER_FORM = 'Answer the POST with status 200 and {"hash": "<what the database would hold>"}.';
+
+function of(code: string, message: string, fix: string): Finding {
+  return { code, message, fix };
+}
+
+function failureFinding({ reason, detail }: FailedReply): Finding {
+  const checkServer = 'Check that the server is running and that a firewall lets us reach its port.';
+  switch (reason) {
+    case 'blocked':
+      return of(
+        'address-refused',
+        `The endpoint was not contacted: ${detail}.`,
+        'Serve it on a public address and a usual web port.',
+      );
+    case 'unknown-host':
+      return of(
+        'dns-failure',
+        'The host name does not exist in DNS.',
+        'Check its spelling, and its A and AAAA records.',
+      );
+    case 'dns':
+      return of(
+        'dns-failure',
+        `DNS gave no answer for the host name (${detail}).`,
+        "Check the domain's name servers.",
+      );
+    case 'refused':
+      return of(
+        'connection-failed',
+        'The connection was refused: nothing listens on that port.',
+        checkServer,
+      );
+    case 'no-route':
+      return of('connection-failed', `The connection could not be opened (${detail}).`, checkServer);
+    case 'reset':
+      return of(
+        'connection-reset',
+        'The connection was closed before a whole reply came.',
+        "Look for a crash in the server's log, or a block in the firewall's.",
+      );
+    case 'tls':
+      return of(
+        'tls-error',
+        `The TLS handshake failed (${detail}).`,
+        'Serve a current certificate for this host name, with its full chain, from a public authority.',
+      );
+    case 'timeout':
+      return of(
+        'timeout',
+        `The request timed out: no whole reply came within ${detail}.`,
+        'Check that the server is up and not overloaded, and that the endpoint ends its reply.',
+      );
+    case 'not-http':
+      return of(
+        'not-http',
+        'The reply was not valid HTTP.',
+        'Check the port, and whether it expects http or https.',
+      );
+  }
+}
+
+function statusFix(status: number): string {
+  if (status === 404 || status === 410) return "Check the endpoint's path, and that the route is deployed.";
+  if (status === 405) return 'Let the route accept POST.';
+  if (status === 429) return 'Let the endpoint take seven requests in a row.';
+  if (status >= 500) return "Look for the error in the server's log.";
+  return 'The endpoint should accept the JSON body {"password": "..."} with no other field, cookie or token.';
+}
+
+function replyFinding(reply: HttpReply | OversizedReply, { endpoint, signed, passwords }: Context): Finding {
+  const { status, headers } = reply;
+  const body = reply.kind === 'response' ? reply.body.toString() : '';
+  const http = `HTTP ${status}${STATUS_CODES[status] ? ` ${STATUS_CODES[status]}` : ''}`;
+  const isPage = /^\s*</.test(body);
+
+  if (FIREWALL_HEADERS.some((name) => name in headers) || (isPage && FIREWALL_PAGE.test(body))) {
+    return of(
+      'firewall',
+      `A firewall or bot challenge answered in place of the endpoint (${http}).`,
+      "Exempt the endpoint's path in the firewall. The request's signature already keeps strangers out.",
+    );
+  }
+  if (status >= 300 && status < 400) {
+    const target = redirectTarget(headers.location, endpoint, passwords);
+    return of(
+      'redirect',
+      `The endpoint redirected${target ? ` to ${target}` : ''} (${http}), and redirects are never followed.`,
+      'Give the final address of the endpoint, and exempt it from any sign-in redirect.',
+    );
+  }
+  if (
+    status >= 400 &&
+    status < 500 &&
+    /csrf|xsrf|authenticity.?token|page expired/i.test(body) &&
+    status !== 404
+  ) {
+    return of(
+      'csrf-refused',
+      `The endpoint asked for a CSRF token (${http}).`,
+      'Exempt this route from CSRF protection. It uses no session and changes nothing.',
+    );
+  }
+  if (status === 401 || status === 403) {
+    return signed
+      ? of(
+          'signature-refused',
+          `The endpoint refused the signed request (${http}).`,
+          "Check that it has this site's current signing secret, verifies the signature over the raw body, has the right time, and needs no sign-in.",
+        )
+      : of(
+          'signature-refused',
+          `The endpoint refused the request, which had no signature (${http}).`,
+          'Give the signing secret that the endpoint expects, or the header that lets a request in.',
+        );
+  }
+  if (status < 200 || status >= 300)
+    return of('http-error', `The endpoint answered ${http}.`, statusFix(status));
+  if (reply.kind === 'too-large') {
+    return of(
+      'answer-too-large',
+      `The reply is over the limit of ${MAX_ANSWER_BYTES / 1024} KiB.`,
+      ANSWER_FORM,
+    );
+  }
+  if (JsonFields.of(body.trim()))
+    return of('no-hash', 'The reply is JSON with no "hash" in it.', ANSWER_FORM);
+  const seen = body.trim() === '' ? 'empty' : isPage ? 'a web page, not JSON' : 'not a JSON object';
+  return of('no-hash', `The reply is ${seen}.`, ANSWER_FORM);
+}
+
+/** Tells the owner why a reply held no hash. */
+export function whyNoAnswer(reply: Reply, context: Context): Finding {
+  return reply.kind === 'failure' ? failureFinding(reply) : replyFinding(reply, context);
+}
+
+/** Whether the site is down or busy, as opposed to refusing this one password. */
+export function isOutage(reply: Reply): boolean {
+  if (reply.kind === 'failure') return reply.reason !== 'reset' && reply.reason !== 'not-http';
+  return reply.status === 429 || (reply.status >= 502 && reply.status <= 504);
+}

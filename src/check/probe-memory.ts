@@ -1,0 +1,52 @@
+import { finding, type RatedFinding } from './finding.js';
+import type { Interview } from './interview.js';
+import type { Probe } from './questions.js';
+import type { CheckMemory } from './report.js';
+
+type ProbeFindings = CheckMemory['probeFindings'];
+
+export interface ProbeResult {
+  probe: Probe;
+  findings: RatedFinding[];
+  recomputed: boolean;
+}
+
+/** A site must not be able to shed a finding by refusing the password that showed it. */
+export function refusalFindings(
+  refusals: Interview['refusals'],
+  earlier: ProbeFindings,
+): { notTested: RatedFinding; standing: RatedFinding[] }[] {
+  return refusals.map(({ probe, why }) => ({
+    notTested: finding(
+      'probe-not-tested',
+      `The probe with ${probe.feature} got no hash, so that was not tested. ${why.message}`,
+      'If you refuse such passwords on purpose, nothing. Otherwise let them through: an A+ needs every probe.',
+    ),
+    standing: (earlier[probe.name] ?? []).map((kept) => ({
+      ...kept,
+      message: `${kept.message} This was found earlier, and stands until the probe is answered again.`,
+    })),
+  }));
+}
+
+/**
+ * A probe owns what it looks for, and whatever else only it showed. Faults that the challenges show are
+ * tested again in every check, so they are not kept.
+ */
+export function rememberProbes(
+  results: ProbeResult[],
+  shownByChallenges: Set<string>,
+  earlier: ProbeFindings,
+): ProbeFindings {
+  const memory = { ...earlier };
+  for (const { probe, findings, recomputed } of results) {
+    const own = findings.filter(({ code }) => probe.looksFor.includes(code) || !shownByChallenges.has(code));
+    // A hash that was not recomputed cannot show that an earlier fault has gone.
+    const kept = recomputed
+      ? []
+      : (earlier[probe.name] ?? []).filter(({ code }) => !own.some((now) => now.code === code));
+    memory[probe.name] = [...own, ...kept];
+    if (own.length + kept.length === 0) delete memory[probe.name];
+  }
+  return memory;
+}
