@@ -37,6 +37,9 @@ function describeSource(
   return [
     `${counted(total, 'row')} (${format}${where})`,
     ...(skipped.length > 0 ? [`Not counted: ${skipped.join(', ')}.`] : []),
+    ...(format === 'one value a line' && blankLines > 0
+      ? ['If the blank lines are NULLs, export the id column too, and they count as empty.']
+      : []),
   ];
 }
 

@@ -17,14 +17,23 @@ export class Kinds {
   readonly #numbers = new Map<string, number>();
 
   numberOf({ format, algorithm, parameters, grade, findings, cut }: StoredReading): number {
-    const problems = cut ? ['cut'] : findings.map(({ code }) => code);
-    const key = `${format} ${algorithm} ${grade} ${problems}`;
-    const keyWithCost = `${key} ${Object.values(parameters)}`;
+    // This runs for every row, and adding to a string is several times faster than joining arrays.
+    let key = `${format} ${algorithm} ${grade} ${cut}`;
+    for (const { code } of findings) key += ` ${code}`;
+    let keyWithCost = key;
+    for (const name in parameters) keyWithCost += ` ${parameters[name]}`;
     const known = this.#numbers.get(keyWithCost);
     if (known !== undefined) return known;
-    return this.#kinds.length < KINDS_WITH_COST
-      ? this.#add(keyWithCost, { format, algorithm, parameters, grade, problems })
-      : (this.#numbers.get(key) ?? this.#add(key, { format, algorithm, parameters: {}, grade, problems }));
+
+    const kind = {
+      format,
+      algorithm,
+      parameters,
+      grade,
+      problems: cut ? ['cut'] : findings.map(({ code }) => code),
+    };
+    if (this.#kinds.length < KINDS_WITH_COST) return this.#add(keyWithCost, kind);
+    return this.#numbers.get(key) ?? this.#add(key, { ...kind, parameters: {} });
   }
 
   at(number: number): Kind {

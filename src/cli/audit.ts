@@ -69,7 +69,7 @@ async function readCensus(input: Readable, column: string | undefined): Promise<
 
 function progressLine(): { show: (rows: number) => void; clear: () => void } {
   const draw = (text: string): void => void process.stderr.write(`\r\x1b[K${text}`);
-  let drawnAt = performance.now();
+  let drawnAt = Number.NEGATIVE_INFINITY;
   return {
     show(rows) {
       if (performance.now() - drawnAt < 100) return;

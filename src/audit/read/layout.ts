@@ -1,7 +1,7 @@
 import { likenessToHash } from '../cell.js';
 import { findHeader, type Header, type SampleRow } from './header.js';
 import type { Line } from './lines.js';
-import { NO_SEPARATOR, RecordSplitter } from './records.js';
+import { hasWidth, NO_SEPARATOR, RecordSplitter } from './records.js';
 
 export interface Layout {
   separator: string;
@@ -28,8 +28,8 @@ export function detectLayout(sample: Line[], wanted: string | undefined): Layout
     ({ width, header, fit }) => width > 1 && (header !== undefined || fit > 0.5),
   );
   const ranked = [...tables, layOut(lines, NO_SEPARATOR, wanted)]
-    .map((layout) => ({ layout, hashes: countHashes(layout), header: layout.header ? 1 : 0 }))
-    .sort((a, b) => b.hashes - a.hashes || b.header - a.header || closeness(b.layout) - closeness(a.layout));
+    .map((layout) => ({ layout, hashes: countHashes(layout), header: layout.header?.names.length ? 1 : 0 }))
+    .sort((a, b) => b.header - a.header || b.hashes - a.hashes || closeness(b.layout) - closeness(a.layout));
   return (ranked[0] as (typeof ranked)[number]).layout;
 }
 
@@ -54,11 +54,6 @@ function layOut(lines: Line[], separator: string, wanted: string | undefined): L
   const body = below.filter(({ cells }) => hasWidth(cells, width));
   const titles = rows.slice(0, header?.index ?? 0);
   return { separator, width, titles, header, body, fit: body.length / Math.max(below.length, 1) };
-}
-
-/** Some tools end every row with a separator. */
-export function hasWidth(cells: string[], width: number): boolean {
-  return cells.length === width || (cells.length > width && cells.slice(width).join('').trim() === '');
 }
 
 function commonestWidth(rows: SampleRow[]): number {

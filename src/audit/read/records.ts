@@ -1,4 +1,5 @@
 import { CsvError, type Options, parse } from 'csv-parse/sync';
+import { likenessToHash } from '../cell.js';
 import { type Line, MAX_ROW_LENGTH } from './lines.js';
 
 /** The separator of a file that has one value a line: no line holds one. */
@@ -12,11 +13,16 @@ export interface Dialect {
 
 export interface TableRecord {
   line: number;
+  /** Its first line, as written. */
+  text: string;
   /** Null when a quote is never closed. */
   cells: string[] | null;
 }
 
-type Span = string[] | 'none' | 'unfinished' | 'too long';
+interface Joined {
+  cells: string[];
+  lines: number;
+}
 
 /**
  * Splits lines into records of cells.
@@ -33,23 +39,23 @@ export class RecordSplitter {
   split(more: Line[], last: boolean): TableRecord[] {
     const lines = this.#held.concat(more);
     const records: TableRecord[] = [];
-    const quoted: { record: TableRecord; text: string }[] = [];
+    const quoted: TableRecord[] = [];
     this.#held = [];
 
     for (let index = 0; index < lines.length; index++) {
       const { number, text } = lines[index] as Line;
-      const record: TableRecord = { line: number, cells: null };
-      const span = this.#spanAt(lines, index);
-      if (span === 'unfinished' && !last) {
+      const record: TableRecord = { line: number, text, cells: null };
+      const mayGoOn = hasOpenQuote(text) || endsInEscape(text);
+      const joined = mayGoOn ? this.#joinFrom(lines, index, last) : undefined;
+      if (joined === 'needs more lines') {
         this.#held = lines.slice(index);
         break;
       }
-      const joined = Array.isArray(span) ? this.#splitSpan(span) : null;
       if (joined) {
-        record.cells = joined;
-        index += span.length - 1;
-      } else if (span === 'none' && text.includes('"')) {
-        quoted.push({ record, text });
+        record.cells = joined.cells;
+        index += joined.lines - 1;
+      } else if (!mayGoOn && text.includes('"')) {
+        quoted.push(record);
       } else {
         record.cells = this.#splitLine(text);
       }
@@ -58,9 +64,9 @@ export class RecordSplitter {
 
     // Starting the parser costs more than a line does, so it gets all the ordinary lines at once.
     const batch = this.#parse(quoted.map(({ text }) => text).join('\n'), { relax_quotes: true });
-    quoted.forEach(({ record, text }, index) => {
+    quoted.forEach((record, index) => {
       const cells = batch.length === quoted.length ? batch[index] : undefined;
-      record.cells = this.#fits(cells) ? cells : this.#splitLine(text);
+      record.cells = this.#fits(cells) ? cells : this.#splitLine(record.text);
     });
     return records;
   }
@@ -71,32 +77,46 @@ export class RecordSplitter {
   }
 
   #fits(cells: string[] | null | undefined): cells is string[] {
-    return !!cells && cells.length === (this.dialect.width ?? cells.length);
+    return !!cells && hasWidth(cells, this.dialect.width ?? cells.length);
   }
 
   #splitPlainly(text: string): string[] {
     return this.#rejoinParameters(text.split(this.dialect.separator));
   }
 
-  /** The lines of the record that starts here, if it may go on past this one. */
-  #spanAt(lines: Line[], index: number): Span {
+  /** The record that starts at this line and goes on past it, by CSV's rules or else by MySQL's. */
+  #joinFrom(lines: Line[], index: number, last: boolean): Joined | 'needs more lines' | undefined {
     const { text } = lines[index] as Line;
-    const startsEscapedRun = endsInEscape(text) && !endsInEscape(lines[index - 1]?.text ?? '');
-    if (startsEscapedRun && !this.#fits(this.#splitLine(text))) {
-      return spanUntil(lines, index, (next) => !endsInEscape(next));
+    const startsEscaped =
+      endsInEscape(text) && !endsInEscape(lines[index - 1]?.text ?? '') && !this.#fits(this.#splitLine(text));
+    const ways = [
+      { applies: hasOpenQuote(text), isLast: hasOpenQuote, prepare: String },
+      { applies: startsEscaped, isLast: (next: string) => !endsInEscape(next), prepare: blankEscapes },
+    ];
+    for (const { isLast, prepare } of ways.filter(({ applies }) => applies)) {
+      const span = spanUntil(lines, index, isLast);
+      if (span === 'unfinished' && !last) return 'needs more lines';
+      if (span === 'unfinished' || span.length === 0 || this.#areWholeRows(span)) continue;
+      const [cells, ...others] = this.#parse(prepare(span.join('\n')), {});
+      if (others.length === 0 && this.#fits(cells) && !cells.some((cell) => this.#holdsRows(cell))) {
+        return { cells, lines: span.length };
+      }
     }
-    return hasOpenQuote(text) ? spanUntil(lines, index, hasOpenQuote) : 'none';
+    return undefined;
   }
 
-  /** The cells of a record with line breaks in it, or null if these lines are not one record. */
-  #splitSpan(span: string[]): string[] | null {
-    const widths = new Set(span.map((text) => this.#splitPlainly(text).length));
-    if (this.#mayBeUnquoted && widths.size === 1 && this.#fits(this.#splitPlainly(span[0] ?? '')))
-      return null;
+  #areWholeRows(span: string[]): boolean {
+    if (!this.#mayBeUnquoted) return false;
+    const widths = span.map((text) => this.#splitPlainly(text).length);
+    return widths.every((width) => width === (this.dialect.width ?? widths[0]));
+  }
 
-    const text = span.join('\n');
-    const [cells, ...others] = this.#parse(endsInEscape(span[0] ?? '') ? blankEscapes(text) : text, {});
-    return others.length === 0 && this.#fits(cells) ? cells : null;
+  /** Two stray quotes can make one valid cell of the rows between them. Their hashes give that away. */
+  #holdsRows(cell: string): boolean {
+    const holdsHash = (text: string): boolean =>
+      text.includes(this.dialect.separator) &&
+      this.#splitPlainly(text).some((piece) => likenessToHash(piece) === 'certain');
+    return cell.includes('\n') && cell.split('\n').some(holdsHash);
   }
 
   #splitLine(text: string): string[] | null {
@@ -141,6 +161,11 @@ export class RecordSplitter {
   }
 }
 
+/** Some tools end every row with a separator. */
+export function hasWidth(cells: string[], width: number): boolean {
+  return cells.length === width || (cells.length > width && cells.slice(width).join('').trim() === '');
+}
+
 function endsInParameter(cell: string): boolean {
   return cell.length < 200 && /\$[a-z]+=\w+(,[a-z]+=\w+)*$/.test(cell);
 }
@@ -160,13 +185,14 @@ function blankEscapes(text: string): string {
   return text.replace(/\\[^N]/g, '_');
 }
 
-function spanUntil(lines: Line[], start: number, isLast: (text: string) => boolean): Span {
+/** The lines from `start` to the first later one that `isLast`; none if they would be too long for a row. */
+function spanUntil(lines: Line[], start: number, isLast: (text: string) => boolean): string[] | 'unfinished' {
   const span: string[] = [];
   for (let index = start, length = 0; index < lines.length; index++) {
     const { text } = lines[index] as Line;
     span.push(text);
     length += text.length + 1;
-    if (length > MAX_ROW_LENGTH) return 'too long';
+    if (length > MAX_ROW_LENGTH) return [];
     if (index > start && isLast(text)) return span;
   }
   return 'unfinished';

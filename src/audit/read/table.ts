@@ -1,8 +1,8 @@
 import { chooseColumn } from './column.js';
 import type { Export, Row, Source } from './export.js';
-import { detectLayout, hasWidth, isRowCount, isRule, type Layout } from './layout.js';
+import { detectLayout, isRowCount, isRule, type Layout } from './layout.js';
 import type { Line } from './lines.js';
-import { NO_SEPARATOR, RecordSplitter, type TableRecord } from './records.js';
+import { hasWidth, NO_SEPARATOR, RecordSplitter, type TableRecord } from './records.js';
 
 const FORMATS: Record<string, Source['format']> = {
   '\t': 'TSV',
@@ -42,18 +42,19 @@ async function* readRows(
 
   function toRows(records: TableRecord[]): Row[] {
     const rows: Row[] = [];
-    for (const { line, cells } of records) {
+    for (const record of records) {
+      const { line, text, cells } = record;
       if (line <= headerLine) continue;
-      if (isBlank(cells)) {
+      if (isBlank(record, width)) {
         source.blankLines++;
         continue;
       }
-      const drawn = cells !== null && isDecoration(cells, separator);
-      if (drawn && line === headerLine + 1 && (header || width > 1)) continue;
+      const drawn = (header !== undefined || width > 1) && (isRule(text) || isRowCount(text));
+      if (drawn && line === headerLine + 1) continue;
 
       if (maybeFooter) rows.push(maybeFooter);
       const row = { line, cell: cells && hasWidth(cells, width) ? (cells[column] ?? '') : null };
-      maybeFooter = drawn && (header || width > 1) ? row : undefined;
+      maybeFooter = drawn ? row : undefined;
       if (!maybeFooter) rows.push(row);
     }
     return rows;
@@ -63,12 +64,7 @@ async function* readRows(
   yield toRows(splitter.split([], true));
 }
 
-function isBlank(cells: string[] | null): boolean {
-  return cells?.every((cell) => cell.trim() === '') ?? false;
-}
-
-function isDecoration(cells: string[], separator: string): boolean {
-  if (!/^[-+(]/.test(cells[0] || cells[1] || '')) return false;
-  const text = cells.join(separator);
-  return isRule(text) || isRowCount(text);
+/** A spreadsheet writes an empty row as bare separators. In a single column, `""` is an empty password. */
+function isBlank({ text, cells }: TableRecord, width: number): boolean {
+  return (width === 1 ? [text] : cells)?.every((cell) => cell.trim() === '') ?? false;
 }

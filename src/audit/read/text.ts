@@ -23,8 +23,8 @@ function encodingOf(start: Buffer): string {
 
   // Hashes are ASCII, and in UTF-16 every other byte of ASCII is zero.
   const [even, odd] = [zeroShare(start, 0), zeroShare(start, 1)];
-  if (odd > 0.3 && even < 0.05) return 'utf-16le';
-  if (even > 0.3 && odd < 0.05) return 'utf-16be';
+  if (odd > 0.3 && odd > 4 * even) return 'utf-16le';
+  if (even > 0.3 && even > 4 * odd) return 'utf-16be';
 
   // Code pages agree on ASCII, so taking one for another garbles names but never a hash.
   const wholeLines = start.subarray(0, start.lastIndexOf('\n') + 1);
