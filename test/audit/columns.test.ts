@@ -50,6 +50,14 @@ describe('the password column', () => {
     expect(await countsOf(lines('blob', bcrypt(1)), { column: 'blob' })).toEqual({ A: 1 });
   });
 
+  test('can be a field that only the last document has, but not one that none has', async () => {
+    const documents = jsonLines(...Array.from({ length: 1200 }, (_, id) => ({ id })), {
+      local: { pin: md5(1) },
+    });
+    expect(await countsOf(documents, { column: 'local.pin' })).toEqual({ F: 1, empty: 1200 });
+    expect(await refusalOf(documents, { column: 'pin' })).toContain('No field matches');
+  });
+
   test.each(['missing', '0', '3'])('is not guessed when --column %s matches none', async (column) => {
     expect(await refusalOf(lines('id,password', `1,${bcrypt(1)}`), { column })).toMatch(
       /No column matches.* 1 to 2/,

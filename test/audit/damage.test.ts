@@ -71,6 +71,7 @@ test.each([
   ['some other binary file', Buffer.from(Array.from({ length: 999 }, (_, at) => at * 7)), /binary file/],
   ['an SQL dump', readFileSync(join(FIXTURES, 'users.sql')), /SQL dump/],
   ['XML', '<?xml version="1.0"?><users/>', /XML/],
+  ['JSON under a title', `Users\n[${document(bcrypt(1))}]`, /Remove that text/],
   ['an empty file', '\n', /nothing to read/],
   ['rows wrapped in a document', `{"users":[${document(bcrypt(1))},${document(md5(2))}]}`, /jq/],
   ['a line just over 1 MiB', lines(bcrypt(1), 'x'.repeat(2 ** 20 + 1)), /line 2 is over 1 MiB/],

@@ -44,6 +44,7 @@ describe('the census is the same', () => {
     ['CRLF', CSV.replaceAll('\n', '\r\n')],
     ['CR CR LF', CSV.replaceAll('\n', '\r\r\n')],
     ['CR alone', CSV.replaceAll('\n', '\r')],
+    ['CR after rows and LF inside a cell', CSV.replace(/(?<!first line)\n/g, '\r')],
     ['no final line break', CSV.trimEnd()],
     ['a final Ctrl-Z', `${CSV}\x1a`],
     ['empty rows', `\n${CSV.replace('\n2,', '\n\n,,,,\n  \n2,')}\n\n`],

@@ -40,7 +40,7 @@ export function severalColumns(columns: Pick<Column, 'name' | 'number'>[]): Unre
   );
 }
 
-function wantedColumns(columns: Column[], wanted: string): Column[] {
+export function wantedColumns(columns: Column[], wanted: string): Column[] {
   const ways = [
     ({ name }: Column) => name === wanted,
     ({ name }: Column) => name !== undefined && isSameName(name, wanted),

@@ -1,5 +1,5 @@
 import { isEmpty } from '../cell.js';
-import { type Column, chooseColumn, severalColumns } from './column.js';
+import { type Column, chooseColumn, severalColumns, wantedColumns } from './column.js';
 import { mayBePasswordName } from './column-names.js';
 import { type Export, type Row, type Source, UnreadableExport } from './export.js';
 import type { Line } from './lines.js';
@@ -20,11 +20,12 @@ export async function readJson(
   const { head, all } = await peek(documents, SAMPLE_DOCUMENTS);
   const columns = columnsOf(head.flat().slice(0, SAMPLE_DOCUMENTS));
   if (wanted === undefined) refuseWrappedRows(columns);
-  // With no field in sight there is nothing to choose, and each row is broken or empty.
-  const column = columns.length > 0 ? chooseColumn(columns, wanted) : { number: 1, name: wanted };
+  const column = fieldToRead(columns, wanted);
   const path = column.name ?? '';
   const source: Source = { format, column: path || null, headerLine: null, titleLines: [], blankLines: 0 };
   const seenPaths = new Set(columns.map(({ name }) => name ?? ''));
+
+  let found = wanted === undefined;
 
   /** Documents need not share their fields: old ones may keep the password under another name. */
   function refuseLateRival(fields: Fields): void {
@@ -39,6 +40,7 @@ export async function readJson(
     const fields = parseFields(text);
     if (!fields) return null;
     if (wanted === undefined) refuseLateRival(fields);
+    found ||= fields.has(path);
     return fields.get(path) ?? (holdsSomethingElse(fields, path) ? null : '');
   }
 
@@ -48,8 +50,16 @@ export async function readJson(
       source.blankLines += batch.length - filled.length;
       yield filled.map(({ number, text }) => ({ line: number, cell: cellOf(text) }));
     }
+    if (!found)
+      throw new UnreadableExport('No field matches --column. Give its name, with dots for nested fields.');
   }
   return { source, rows: rows() };
+}
+
+function fieldToRead(columns: Column[], wanted: string | undefined): Pick<Column, 'name' | 'number'> {
+  // With no field in sight, each row is broken or empty. A named field may turn up in later documents.
+  const inSight = wanted === undefined ? columns : wantedColumns(columns, wanted);
+  return inSight.length > 0 ? chooseColumn(columns, wanted) : { number: columns.length + 1, name: wanted };
 }
 
 /** Whether a document without the field has a different shape there, which is not the same as no password. */

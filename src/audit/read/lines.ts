@@ -14,7 +14,12 @@ export function rowTooLong(line: number): UnreadableExport {
   );
 }
 
-/** Cuts text into numbered lines. `lineEnd` is CR for files from old Macs, else LF. */
+/** Excel for Mac ends rows with CR, and still breaks lines inside a cell with LF. */
+export function lineEndOf(start: string): '\n' | '\r' {
+  const count = (pattern: RegExp): number => start.match(pattern)?.length ?? 0;
+  return count(/\r(?!\r?\n)/g) > count(/\n/g) ? '\r' : '\n';
+}
+
 export async function* splitLines(text: AsyncIterable<string>, lineEnd: '\n' | '\r'): AsyncGenerator<Line[]> {
   let count = 0;
   let unfinished = '';

@@ -1,7 +1,7 @@
 import { type Export, UnreadableExport } from './export.js';
 import { readJson } from './json.js';
 import { splitDocuments } from './json-documents.js';
-import { splitLines } from './lines.js';
+import { lineEndOf, splitLines } from './lines.js';
 import { peek } from './peek.js';
 import { readTable } from './table.js';
 import { decode } from './text.js';
@@ -22,8 +22,13 @@ export async function openExport(bytes: AsyncIterable<Buffer>, column: string | 
   const jsonLines = isJsonLines(start);
   if (!jsonLines && isJson(start)) return readJson(splitDocuments(text.all), 'JSON', column);
 
-  const lines = splitLines(text.all, start.includes('\r') && !start.includes('\n') ? '\r' : '\n');
+  const lines = splitLines(text.all, lineEndOf(start));
   if (jsonLines) return readJson(lines, 'JSON Lines', column);
+  if (isJsonUnderText(start)) {
+    throw new UnreadableExport(
+      'This is a JSON array with other text above it. Remove that text, and try again.',
+    );
+  }
   const { head, all } = await peek(lines, SAMPLE_LINES);
   return readTable(head.flat().slice(0, SAMPLE_LINES), all, column);
 }
@@ -39,4 +44,8 @@ function isJsonLines(start: string): boolean {
 /** Spring's `{bcrypt}…` and SQL Server's `[id]` begin with brackets too. */
 function isJson(start: string): boolean {
   return /^\s*(\{\s*"|\[\s*([[{"\]]|null\b))/.test(start);
+}
+
+function isJsonUnderText(start: string): boolean {
+  return /^(.*\r?\n){1,5} ?\[\s*\{\s*"/.test(start);
 }
