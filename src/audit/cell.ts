@@ -7,11 +7,16 @@ const EMPTY = /^(|NULL|null|\[NULL\]|\\N|\\x|!!?|!?\*|\*LK\*|![A-Za-z0-9]{40})$/
 const BINARY = /^(?:\\\\?x|0x)((?:[0-9a-f]{2}){1,2048})$/i;
 
 export function isEmpty(cell: string): boolean {
-  return EMPTY.test(storedIn(cell));
+  return storedIn(cell) === undefined;
 }
 
-/** The stored string that a cell stands for. */
-export function storedIn(cell: string): string {
+/** The stored string that a cell stands for, unless it is empty. */
+export function storedIn(cell: string): string | undefined {
+  const text = asText(cell);
+  return EMPTY.test(text) ? undefined : text;
+}
+
+function asText(cell: string): string {
   const text = cell.trim();
   const hex = BINARY.exec(text)?.[1];
   if (hex === undefined) return text;
@@ -22,7 +27,7 @@ export function storedIn(cell: string): string {
 
 /** `possible` is a shape that a token, a checksum or a word can have too. */
 export function likenessToHash(cell: string): 'certain' | 'possible' | 'none' {
-  const stored = storedIn(cell);
+  const stored = asText(cell);
   const { kind, algorithm } = readStored(stored);
   if (algorithm === null) return 'none';
   return kind === 'slow' || kind === 'cut' || /[${]/.test(stored) ? 'certain' : 'possible';

@@ -8,40 +8,40 @@ export interface Kind extends Pick<Report, 'algorithm' | 'parameters'> {
   problems: string[];
 }
 
-/** Some sites draw each row's iterations at random. Past this many kinds, costs are not told apart. */
-const KINDS_WITH_COST = 500;
+/** Some sites draw each row's iterations at random. Past this many kinds in a format, costs are merged. */
+const KINDS_WITH_COST = 50;
 
 /** Numbers each kind of row, so that a row can be remembered as one number. */
 export class Kinds {
   readonly #kinds: Kind[] = [];
-  readonly #numbers = new Map<string, number>();
+  /** Short lists to search: a key built for every row would cost several times as much. */
+  readonly #numbersByFormat = new Map<string, number[]>();
 
-  numberOf({ format, algorithm, parameters, grade, findings, cut }: StoredReading): number {
-    // This runs for every row, and adding to a string is several times faster than joining arrays.
-    let key = `${format} ${algorithm} ${grade} ${cut}`;
-    for (const { code } of findings) key += ` ${code}`;
-    let keyWithCost = key;
-    for (const name in parameters) keyWithCost += ` ${parameters[name]}`;
-    const known = this.#numbers.get(keyWithCost);
+  numberOf(reading: StoredReading): number {
+    const { format, algorithm, grade, findings, cut } = reading;
+    const numbers = this.#numbersByFormat.get(format) ?? [];
+    const problems = cut ? ['cut'] : findings.map(({ code }) => code);
+    const kind = { format, algorithm, parameters: reading.parameters, grade, problems };
+    const known = numbers.find((number) => isSame(this.at(number), kind));
     if (known !== undefined) return known;
-
-    const kind = {
-      format,
-      algorithm,
-      parameters,
-      grade,
-      problems: cut ? ['cut'] : findings.map(({ code }) => code),
-    };
-    if (this.#kinds.length < KINDS_WITH_COST) return this.#add(keyWithCost, kind);
-    return this.#numbers.get(key) ?? this.#add(key, { ...kind, parameters: {} });
+    if (numbers.length >= KINDS_WITH_COST && Object.keys(kind.parameters).length > 0) {
+      return this.numberOf({ ...reading, parameters: {} });
+    }
+    this.#numbersByFormat.set(format, [...numbers, this.#kinds.length]);
+    return this.#kinds.push(kind) - 1;
   }
 
   at(number: number): Kind {
     return this.#kinds[number] as Kind;
   }
+}
 
-  #add(key: string, kind: Kind): number {
-    this.#numbers.set(key, this.#kinds.length);
-    return this.#kinds.push(kind) - 1;
-  }
+function isSame(one: Kind, other: Kind): boolean {
+  if (one.algorithm !== other.algorithm || one.grade !== other.grade) return false;
+  for (const name in one.parameters) if (one.parameters[name] !== other.parameters[name]) return false;
+  for (const name in other.parameters) if (!(name in one.parameters)) return false;
+  return (
+    one.problems.length === other.problems.length &&
+    one.problems.every((code, index) => code === other.problems[index])
+  );
 }

@@ -1,5 +1,5 @@
 import { readStored } from '../check/read-stored.js';
-import { isEmpty, storedIn } from './cell.js';
+import { storedIn } from './cell.js';
 import { type Kind, Kinds } from './kinds.js';
 import type { Row } from './read/export.js';
 import { Repeats } from './repeats.js';
@@ -34,7 +34,7 @@ export class Ledger {
   }
 
   add({ line, cell }: Row): void {
-    const stored = cell === null || isEmpty(cell) ? undefined : storedIn(cell);
+    const stored = cell === null ? undefined : storedIn(cell);
     const reading = stored === undefined ? undefined : readStored(stored);
     const index = this.#size++;
     this.#lines = withRoomAt(index, this.#lines);

@@ -1,9 +1,7 @@
-type Growable = Int32Array<ArrayBuffer> | BigUint64Array<ArrayBuffer>;
-
 /** The array itself if it reaches `index`, else a copy of twice the length. */
-export function withRoomAt<T extends Growable>(index: number, array: T): T {
+export function withRoomAt(index: number, array: Int32Array<ArrayBuffer>): Int32Array<ArrayBuffer> {
   if (index < array.length) return array;
-  const grown = new (array.constructor as new (length: number) => T)(array.length * 2);
-  new Uint8Array(grown.buffer).set(new Uint8Array(array.buffer));
+  const grown = new Int32Array(array.length * 2);
+  grown.set(array);
   return grown;
 }

@@ -18,7 +18,7 @@ test('rows are counted by scheme, cost and grade, commonest first', async () => 
 test('a table with another cost in every row keeps its grades and a bounded list of schemes', async () => {
   const census = await censusOf(lines(...many(2000, (id) => pbkdf2(id, 599_000 + id))));
   expect(census.grades).toMatchObject({ A: 1000, B: 1000 });
-  expect(census.schemes.length).toBeLessThan(510);
+  expect(census.schemes.length).toBeLessThan(60);
 });
 
 test('empty and disabled passwords are counted apart, and do not repeat', async () => {

@@ -2,13 +2,11 @@ import { isEmpty } from '../cell.js';
 import { type Column, chooseColumn, severalColumns, wantedColumns } from './column.js';
 import { mayBePasswordName } from './column-names.js';
 import { type Export, type Row, type Source, UnreadableExport } from './export.js';
-import type { Line } from './lines.js';
-import { peek } from './peek.js';
+import { type Line, sampleLines } from './lines.js';
 
 /** A document's values by their dotted paths. A document that is itself a value has the path ''. */
 type Fields = Map<string, string>;
 
-const SAMPLE_DOCUMENTS = 1000;
 const MAX_DEPTH = 8;
 
 /** Reads rows that are JSON documents, given the text of each. */
@@ -17,8 +15,8 @@ export async function readJson(
   format: Source['format'],
   wanted: string | undefined,
 ): Promise<Export> {
-  const { head, all } = await peek(documents, SAMPLE_DOCUMENTS);
-  const columns = columnsOf(head.flat().slice(0, SAMPLE_DOCUMENTS));
+  const { sample, all } = await sampleLines(documents);
+  const columns = columnsOf(sample);
   if (wanted === undefined) refuseWrappedRows(columns);
   const column = fieldToRead(columns, wanted);
   const path = column.name ?? '';

@@ -1,6 +1,9 @@
 import { UnreadableExport } from './export.js';
+import { peek } from './peek.js';
 
 export const MAX_ROW_LENGTH = 1024 * 1024;
+
+const SAMPLE_LINES = 1000;
 
 export interface Line {
   /** From 1. */
@@ -39,4 +42,13 @@ export async function* splitLines(text: AsyncIterable<string>, lineEnd: '\n' | '
   }
   // DOS tools end a file with Ctrl-Z.
   if (unfinished !== '' && unfinished !== '\x1a') yield [toLine(unfinished)];
+}
+
+/** The first thousand lines, or fewer if they are long, and then all the lines again. */
+export async function sampleLines(
+  lines: AsyncIterable<Line[]>,
+): Promise<{ sample: Line[]; all: AsyncIterable<Line[]> }> {
+  const sizeOf = (batch: Line[]): number => batch.reduce((sum, { text }) => sum + 1 + (text.length >> 10), 0);
+  const { head, all } = await peek(lines, SAMPLE_LINES, sizeOf);
+  return { sample: head.flat().slice(0, SAMPLE_LINES), all };
 }

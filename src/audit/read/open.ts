@@ -1,14 +1,13 @@
 import { type Export, UnreadableExport } from './export.js';
 import { readJson } from './json.js';
 import { splitDocuments } from './json-documents.js';
-import { lineEndOf, splitLines } from './lines.js';
+import { lineEndOf, sampleLines, splitLines } from './lines.js';
 import { peek } from './peek.js';
 import { readTable } from './table.js';
 import { decode } from './text.js';
 import { refuseByContent } from './wrong-file.js';
 
 const HEAD_LENGTH = 64 * 1024;
-const SAMPLE_LINES = 1000;
 
 /** Works out from its beginning what kind of export this is, and which column holds the passwords. */
 export async function openExport(bytes: AsyncIterable<Buffer>, column: string | undefined): Promise<Export> {
@@ -29,8 +28,8 @@ export async function openExport(bytes: AsyncIterable<Buffer>, column: string | 
       'This is a JSON array with other text above it. Remove that text, and try again.',
     );
   }
-  const { head, all } = await peek(lines, SAMPLE_LINES);
-  return readTable(head.flat().slice(0, SAMPLE_LINES), all, column);
+  const { sample, all } = await sampleLines(lines);
+  return readTable(sample, all, column);
 }
 
 /** By majority, since the first line may be the broken one. The lines of an array are not documents. */

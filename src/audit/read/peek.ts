@@ -4,18 +4,19 @@ export interface Peeked<T> {
   all: AsyncIterable<T>;
 }
 
-/** Looks at the start of a stream, until its chunks' lengths add up to `length`, without using it up. */
+/** Looks at the start of a stream, until its chunks' sizes add up to `size`, without using it up. */
 export async function peek<T extends { length: number }>(
   stream: AsyncIterable<T>,
-  length: number,
+  size: number,
+  sizeOf: (chunk: T) => number = (chunk) => chunk.length,
 ): Promise<Peeked<T>> {
   const iterator = stream[Symbol.asyncIterator]();
   const head: T[] = [];
-  for (let seen = 0; seen < length; ) {
+  for (let seen = 0; seen < size; ) {
     const next = await iterator.next();
     if (next.done) break;
     head.push(next.value);
-    seen += next.value.length;
+    seen += sizeOf(next.value);
   }
   async function* all(): AsyncGenerator<T> {
     yield* head;

@@ -5,6 +5,8 @@ import { type Line, MAX_ROW_LENGTH } from './lines.js';
 /** The separator of a file that has one value a line: no line holds one. */
 export const NO_SEPARATOR = '\n';
 
+const MAX_LINES_IN_RECORD = 10_000;
+
 export interface Dialect {
   separator: string;
   /** Cells in a row, once that is known. */
@@ -31,9 +33,12 @@ interface Joined {
  * could go uncounted. So this decides where each record ends, and csv-parse reads what is inside.
  */
 export class RecordSplitter {
+  readonly #quotedCell: RegExp;
   #held: Line[] = [];
 
-  constructor(private readonly dialect: Dialect) {}
+  constructor(private readonly dialect: Dialect) {
+    this.#quotedCell = new RegExp(`(^|[${dialect.separator}]) *"`);
+  }
 
   /** Holds back a record whose quote is still open, unless these are the last lines. */
   split(more: Line[], last: boolean): TableRecord[] {
@@ -45,7 +50,8 @@ export class RecordSplitter {
     for (let index = 0; index < lines.length; index++) {
       const { number, text } = lines[index] as Line;
       const record: TableRecord = { line: number, text, cells: null };
-      const mayGoOn = hasOpenQuote(text) || endsInEscape(text);
+      const isQuoted = this.#hasQuotedCell(text);
+      const mayGoOn = (isQuoted && hasOpenQuote(text)) || endsInEscape(text);
       const joined = mayGoOn ? this.#joinFrom(lines, index, last) : undefined;
       if (joined === 'needs more lines') {
         this.#held = lines.slice(index);
@@ -54,7 +60,7 @@ export class RecordSplitter {
       if (joined) {
         record.cells = joined.cells;
         index += joined.lines - 1;
-      } else if (!mayGoOn && text.includes('"')) {
+      } else if (isQuoted && !mayGoOn) {
         quoted.push(record);
       } else {
         record.cells = this.#splitLine(text);
@@ -74,6 +80,10 @@ export class RecordSplitter {
   /** mysql, sqlite3 and psql write tabs and pipes with no quoting: there, a quote is just a character. */
   get #mayBeUnquoted(): boolean {
     return this.dialect.separator !== ',' && this.dialect.separator !== ';';
+  }
+
+  #hasQuotedCell(text: string): boolean {
+    return text.includes('"') && this.#quotedCell.test(text);
   }
 
   #fits(cells: string[] | null | undefined): cells is string[] {
@@ -121,7 +131,9 @@ export class RecordSplitter {
 
   #splitLine(text: string): string[] | null {
     const split = (line: string): string[] | null =>
-      line.includes('"') ? (this.#parse(line, { relax_quotes: true })[0] ?? null) : this.#splitPlainly(line);
+      this.#hasQuotedCell(line)
+        ? (this.#parse(line, { relax_quotes: true })[0] ?? null)
+        : this.#splitPlainly(line);
     const standard = split(text);
     if (this.#fits(standard)) return standard;
     const unescaped = text.includes('\\') ? split(blankEscapes(text)) : null;
@@ -192,7 +204,7 @@ function spanUntil(lines: Line[], start: number, isLast: (text: string) => boole
     const { text } = lines[index] as Line;
     span.push(text);
     length += text.length + 1;
-    if (length > MAX_ROW_LENGTH) return [];
+    if (length > MAX_ROW_LENGTH || span.length > MAX_LINES_IN_RECORD) return [];
     if (index > start && isLast(text)) return span;
   }
   return 'unfinished';
