@@ -1,0 +1,18 @@
+import type { AccountStore } from '../store.js';
+import { type Documents, findOne, toDocument } from './documents.js';
+
+export function accountStore(accounts: Documents): AccountStore {
+  return {
+    async insert(account) {
+      await accounts.insertOne(toDocument(account));
+    },
+    get: (id) => findOne(accounts, { _id: id }),
+    byEmail: (email) => findOne(accounts, { email }),
+    async setSuspended(id, suspended) {
+      await accounts.updateOne({ _id: id }, { $set: { suspended } });
+    },
+    async remove(id) {
+      await accounts.deleteOne({ _id: id });
+    },
+  };
+}

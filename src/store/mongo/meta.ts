@@ -1,0 +1,15 @@
+import type { MetaStore } from '../store.js';
+import type { Documents } from './documents.js';
+
+export function metaStore(meta: Documents): MetaStore {
+  return {
+    get: async (key) => (await meta.findOne({ _id: key }))?.value,
+    async setOnce(key, value) {
+      const options = { upsert: true, returnDocument: 'after' } as const;
+      return (await meta.findOneAndUpdate({ _id: key }, { $setOnInsert: { value } }, options))?.value;
+    },
+    async remove(key) {
+      await meta.deleteOne({ _id: key });
+    },
+  };
+}

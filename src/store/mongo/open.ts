@@ -1,0 +1,69 @@
+import { MongoClient, MongoError } from 'mongodb';
+import { type Store, StoreUnavailableError } from '../store.js';
+import { accountStore } from './accounts.js';
+import { alertStore } from './alerts.js';
+import { bulkStore } from './bulk.js';
+import { checkStore } from './checks.js';
+import { counterStore } from './counters.js';
+import { credentialStore } from './credentials.js';
+import type { Documents, Stored } from './documents.js';
+import { withStoreErrors } from './errors.js';
+import { metaStore } from './meta.js';
+import { passStore } from './passes.js';
+import { scheduleStore } from './schedule.js';
+import { migrate } from './schema.js';
+import { siteStore } from './sites.js';
+import { suspensionStore } from './suspensions.js';
+
+/** Long enough to sit out an election, so that the driver's retry hides it. */
+const PATIENCE_MS = 15_000;
+
+function newClient(url: string): MongoClient {
+  // Set here so that the URL cannot weaken them: what is acknowledged must survive a failover,
+  // and a lagging secondary could show a pass that has been taken away.
+  return new MongoClient(url, {
+    appName: 'saltedhashed',
+    writeConcern: { w: 'majority', wtimeoutMS: PATIENCE_MS },
+    readPreference: 'primary',
+    readConcern: { level: 'local' },
+    serverSelectionTimeoutMS: PATIENCE_MS,
+    socketTimeoutMS: 4 * PATIENCE_MS,
+    ignoreUndefined: true,
+  });
+}
+
+export async function openMongo(url: string): Promise<Store> {
+  let client: MongoClient | undefined;
+  try {
+    client = newClient(url);
+    const named = /^[^/]+\/\/[^/]+\/[^?]/.test(url);
+    const db = client.db(named ? undefined : 'saltedhashed');
+    await migrate(db);
+    const documentsOf = (name: string): Documents => db.collection<Stored>(name);
+    return {
+      accounts: withStoreErrors(accountStore(documentsOf('accounts'))),
+      credentials: withStoreErrors(credentialStore(documentsOf('credentials'))),
+      suspensions: withStoreErrors(suspensionStore(documentsOf('suspensions'))),
+      sites: withStoreErrors(siteStore(documentsOf('sites'))),
+      schedule: withStoreErrors(scheduleStore(documentsOf('sites'))),
+      passes: withStoreErrors(passStore(documentsOf('sites'), db)),
+      checks: withStoreErrors(checkStore(documentsOf('checks'))),
+      alerts: withStoreErrors(alertStore(documentsOf('alerts'))),
+      counters: withStoreErrors(counterStore(documentsOf('counters'))),
+      meta: withStoreErrors(metaStore(documentsOf('meta'))),
+      bulk: withStoreErrors(bulkStore(documentsOf)),
+      ...withStoreErrors({
+        async ping(): Promise<void> {
+          await documentsOf('meta').updateOne({ _id: 'ping' }, { $inc: { value: 1 } }, { upsert: true });
+        },
+      }),
+      close: () => db.client.close(),
+    };
+  } catch (error) {
+    await client?.close();
+    if (!(error instanceof MongoError)) throw error;
+    throw new StoreUnavailableError(
+      `MONGODB_URL does not lead to a database that can be used: ${error.message}`,
+    );
+  }
+}

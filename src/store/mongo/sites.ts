@@ -1,0 +1,43 @@
+import type { SiteStore } from '../store.js';
+import { type Documents, findAll, findIds, findOne } from './documents.js';
+import { IS_TEXT, IS_TIME } from './schema.js';
+
+export const NOT_REMOVED = { removedAt: { $exists: false } };
+
+/** The server's clock stamps each write, so the change feed does not depend on any worker's. */
+const STAMP = { $currentDate: { changedAt: true } } as const;
+
+export function siteStore(sites: Documents): SiteStore {
+  return {
+    async insert({ id, ...fields }) {
+      const absent = { _id: id, revision: { $exists: false } };
+      await sites.updateOne(absent, { $setOnInsert: fields, ...STAMP }, { upsert: true });
+    },
+    get: (id) => findOne(sites, { _id: id, ...NOT_REMOVED }),
+    byProvenHost: (host) => findOne(sites, { provenHost: { $eq: host, ...IS_TEXT } }),
+    ofAccount: (accountId, { after = '', limit }) =>
+      findAll(
+        sites,
+        { accountId, _id: { $gt: after } },
+        { sort: { _id: 1 }, limit, hint: { accountId: 1, _id: 1 } },
+      ),
+    countOfAccount: (accountId) => sites.countDocuments({ accountId }),
+    async replace({ id, ...fields }) {
+      const result = await sites.updateOne(
+        { _id: id, revision: fields.revision - 1 },
+        { $set: fields, ...STAMP },
+      );
+      return result.matchedCount > 0;
+    },
+    async remove(id, now) {
+      const tombstone = { _id: '$_id', host: '$host', removedAt: { $literal: now }, changedAt: '$$NOW' };
+      await sites.updateOne({ _id: id }, [{ $replaceWith: tombstone }]);
+    },
+    tombstones: (removedBy, limit) => findIds(sites, { removedAt: { ...IS_TIME, $lte: removedBy } }, limit),
+    async purge(id) {
+      await sites.deleteOne({ _id: id, removedAt: IS_TIME });
+    },
+    withOutbox: (limit) => findAll(sites, { outbox: { $type: 'object' } }, { limit, hint: 'outbox' }),
+    recent: (limit) => findAll(sites, NOT_REMOVED, { sort: { changedAt: -1 }, limit }),
+  };
+}

@@ -1,0 +1,162 @@
+// Everything here is stored as it stands, so a change of shape is a new schema version.
+// Times are milliseconds since 1970.
+import { randomBytes } from 'node:crypto';
+import type { CheckMemory, Finding, Grade, Outcome, Report } from '../check/report.js';
+
+export const SCHEMA_VERSION = 1;
+
+/** Ids sort by the time they were made, which makes each one a cursor for paging. */
+export function newId(now: number): string {
+  return Math.floor(now).toString(16).padStart(12, '0') + randomBytes(10).toString('hex');
+}
+
+export const ID_PATTERN = '^[0-9a-f]{32}$';
+
+export interface Account {
+  id: string;
+  email: string;
+  createdAt: number;
+  suspended: boolean;
+}
+
+export interface Credential {
+  id: string;
+  kind: 'api-token' | 'session' | 'sign-in-link';
+  /** SHA-256 of the secret, which itself is never stored. */
+  digest: string;
+  /** An account's id; for a sign-in link an email address, since the account may not exist yet. */
+  subject: string;
+  /** A token's name, a session's browser, or the page that a link leads to. */
+  label: string;
+  createdAt: number;
+  expiresAt: number | null;
+}
+
+export interface Check extends Report {
+  id: string;
+  siteId: string;
+  checkedAt: number;
+}
+
+export type ProofMethod = 'dns' | 'https' | 'http';
+
+export interface Misses {
+  since: number;
+  count: number;
+  /** How many of them were a clear "not here", as opposed to no answer. */
+  definite: number;
+}
+
+export type Ownership =
+  | { state: 'unproven' }
+  | { state: 'proven'; method: ProofMethod; provenAt: number; misses: Misses | null }
+  | { state: 'lapsed'; lapsedAt: number };
+
+export interface Pass {
+  grade: Grade;
+  algorithm: string;
+  checkedAt: number;
+}
+
+export interface Standing {
+  outcome: Outcome;
+  grade: Grade | null;
+}
+
+/** A site's current state. Its history is the `checks` collection. */
+export interface Site {
+  id: string;
+  accountId: string;
+  /** Goes up with every write, so that a writer can tell that it read the latest. */
+  revision: number;
+  createdAt: number;
+  baseUrl: string;
+  host: string;
+  endpointPath: string;
+  ownershipToken: string;
+  sealedSigningSecret: string;
+  sealedWebhookUrl: string | null;
+  published: boolean;
+  paused: boolean;
+  suspended: boolean;
+  ownership: Ownership;
+  /** The host while ownership is proven. Unique, so a host has one owner. */
+  provenHost: string | null;
+
+  latestCheck: Check | null;
+  /** The latest conclusive check, if it passed on the present endpoint under the present proof. */
+  pass: Pass | null;
+  /** That pass, while nothing but its age could keep it from the public. */
+  shown: Pass | null;
+  /** The latest conclusive result, against which the next is compared for alerts. */
+  standing: Standing | null;
+  memory: CheckMemory | null;
+  /** Unreachable checks in a row. */
+  failures: number;
+
+  /** When a worker may claim the site: 0 for "at once", the lease's end while one holds it, null for never. */
+  dueAt: number | null;
+  lease: string | null;
+  /** A check was asked for while another was running. */
+  recheck: boolean;
+  /** Written in the same atomic update as the state they stem from, then moved to their collections. */
+  outbox: { checks: Check[]; alerts: Alert[] } | null;
+}
+
+export const ALERT_EVENTS = [
+  'grade-dropped',
+  'unproven',
+  'recovered',
+  'unreachable',
+  'ownership-lapsed',
+  'test',
+] as const;
+export type AlertEvent = (typeof ALERT_EVENTS)[number];
+
+export type Channel = 'email' | 'webhook';
+
+/** What an owner is told. */
+export interface Notice {
+  event: AlertEvent;
+  title: string;
+  outcome: Outcome | null;
+  grade: Grade | null;
+  previousGrade: Grade | null;
+  findings: Finding[];
+}
+
+export interface Delivery {
+  state: 'pending' | 'sending' | 'delivered' | 'failed';
+  /** The next attempt, or the end of the sender's lease. Null once settled. */
+  dueAt: number | null;
+  settledAt: number | null;
+  lastError: string | null;
+}
+
+export interface Alert extends Notice, Delivery {
+  id: string;
+  siteId: string;
+  channel: Channel;
+  createdAt: number;
+  attempts: number;
+}
+
+/** A host that the operator has barred. It outlives the site, so deleting and re-adding does not lift it. */
+export interface Suspension {
+  /** The host. */
+  id: string;
+  createdAt: number;
+}
+
+export interface Collections {
+  accounts: Account;
+  credentials: Credential;
+  suspensions: Suspension;
+  sites: Site;
+  checks: Check;
+  alerts: Alert;
+}
+
+/** In the order of a dump: a site precedes its history, so nothing leaves its outbox unseen meanwhile. */
+export const COLLECTIONS = ['accounts', 'credentials', 'suspensions', 'sites', 'checks', 'alerts'] as const;
+export type CollectionName = keyof Collections;

@@ -1,0 +1,23 @@
+import type { Account } from '../records.js';
+import type { AccountStore } from '../store.js';
+import type { Database } from './database.js';
+
+export function accountStore(database: Database): AccountStore {
+  return {
+    async insert(account) {
+      database.run('INSERT INTO accounts (doc) VALUES (?)', JSON.stringify(account));
+    },
+    get: async (id) => database.docs<Account>('SELECT doc FROM accounts WHERE id = ?', id)[0],
+    byEmail: async (email) => database.docs<Account>('SELECT doc FROM accounts WHERE email = ?', email)[0],
+    async setSuspended(id, suspended) {
+      database.run(
+        'UPDATE accounts SET doc = json_patch(doc, ?) WHERE id = ?',
+        JSON.stringify({ suspended }),
+        id,
+      );
+    },
+    async remove(id) {
+      database.run('DELETE FROM accounts WHERE id = ?', id);
+    },
+  };
+}

@@ -1,0 +1,17 @@
+import type { MetaKey, MetaStore } from '../store.js';
+import type { Database } from './database.js';
+
+export function metaStore(database: Database): MetaStore {
+  const get = (key: MetaKey): string | undefined =>
+    database.column<string>('SELECT value FROM meta WHERE key = ?', key)[0];
+  return {
+    get: async (key) => get(key),
+    async setOnce(key, value) {
+      database.run('INSERT OR IGNORE INTO meta (key, value) VALUES (?, ?)', key, value);
+      return get(key) ?? value;
+    },
+    async remove(key) {
+      database.run('DELETE FROM meta WHERE key = ?', key);
+    },
+  };
+}

@@ -1,0 +1,28 @@
+import type { PassStore } from '../store.js';
+import type { Database } from './database.js';
+
+const SHOWN = `
+  SELECT host, shown_grade AS grade, shown_algorithm AS algorithm, shown_at AS checkedAt
+  FROM sites INDEXED BY sites_shown WHERE shown_at IS NOT NULL`;
+
+export function passStore(database: Database): PassStore {
+  return {
+    ofHosts: async (hosts) =>
+      database.rows(`${SHOWN} AND host IN (SELECT value FROM json_each(?))`, JSON.stringify(hosts)),
+    list: async ({ checkedAfter, containing }, { after = '', limit }) =>
+      database.rows(
+        `${SHOWN} AND host > ? AND shown_at > ? AND instr(host, ?) ORDER BY host LIMIT ?`,
+        after,
+        checkedAfter,
+        containing,
+        limit,
+      ),
+    async changes(since) {
+      const position = database.column<number>('SELECT coalesce(max(changed), 0) FROM sites')[0] ?? 0;
+      const hosts = since
+        ? database.column<string>('SELECT host FROM sites WHERE changed > ?', since.position)
+        : 'unknown';
+      return { hosts, cursor: { position, epoch: '' } };
+    },
+  };
+}

@@ -1,0 +1,77 @@
+import { refuseNewerSchema } from '../store.js';
+import type { Database } from './database.js';
+
+/** A column that mirrors a field of the row's document, so that it can be indexed. */
+function field(name: string, type: 'TEXT' | 'INTEGER', path: string): string {
+  return `${name} ${type} AS (doc ->> '$.${path}') STORED`;
+}
+
+const DOCUMENT = `doc TEXT NOT NULL, ${field('id', 'TEXT', 'id')} NOT NULL UNIQUE`;
+
+/** Entry n takes a file from version n to n + 1. A released entry never changes. */
+const MIGRATIONS: string[] = [
+  `
+  CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+
+  CREATE TABLE counters (key TEXT PRIMARY KEY, total INTEGER NOT NULL, reset_at INTEGER NOT NULL);
+  CREATE INDEX counters_reset ON counters (reset_at);
+
+  CREATE TABLE accounts (${DOCUMENT}, ${field('email', 'TEXT', 'email')} UNIQUE);
+
+  CREATE TABLE suspensions (${DOCUMENT});
+
+  CREATE TABLE credentials (${DOCUMENT},
+    ${field('digest', 'TEXT', 'digest')} UNIQUE,
+    ${field('subject', 'TEXT', 'subject')},
+    ${field('expires_at', 'INTEGER', 'expiresAt')});
+  CREATE INDEX credentials_subject ON credentials (subject, id);
+  CREATE INDEX credentials_expiry ON credentials (expires_at) WHERE expires_at IS NOT NULL;
+
+  CREATE TABLE sites (${DOCUMENT},
+    changed INTEGER NOT NULL DEFAULT 0,
+    ${field('account_id', 'TEXT', 'accountId')},
+    ${field('revision', 'INTEGER', 'revision')},
+    ${field('base_url', 'TEXT', 'baseUrl')},
+    ${field('host', 'TEXT', 'host')},
+    ${field('proven_host', 'TEXT', 'provenHost')} UNIQUE,
+    ${field('due_at', 'INTEGER', 'dueAt')},
+    ${field('shown_at', 'INTEGER', 'shown.checkedAt')},
+    ${field('shown_grade', 'TEXT', 'shown.grade')},
+    ${field('shown_algorithm', 'TEXT', 'shown.algorithm')},
+    ${field('removed_at', 'INTEGER', 'removedAt')},
+    has_outbox INTEGER AS (json_type(doc, '$.outbox') = 'object') STORED);
+  CREATE UNIQUE INDEX sites_address ON sites (account_id, base_url);
+  CREATE INDEX sites_account ON sites (account_id, id);
+  CREATE INDEX sites_changed ON sites (changed);
+  CREATE INDEX sites_due ON sites (due_at, account_id) WHERE due_at IS NOT NULL;
+  CREATE INDEX sites_shown ON sites (host, shown_at, shown_grade, shown_algorithm) WHERE shown_at IS NOT NULL;
+  CREATE INDEX sites_removed ON sites (removed_at) WHERE removed_at IS NOT NULL;
+  CREATE INDEX sites_outbox ON sites (has_outbox) WHERE has_outbox = 1;
+
+  CREATE TABLE checks (${DOCUMENT},
+    ${field('site_id', 'TEXT', 'siteId')},
+    ${field('checked_at', 'INTEGER', 'checkedAt')});
+  CREATE INDEX checks_site ON checks (site_id, id);
+  CREATE INDEX checks_age ON checks (checked_at);
+
+  CREATE TABLE alerts (${DOCUMENT},
+    ${field('site_id', 'TEXT', 'siteId')},
+    ${field('channel', 'TEXT', 'channel')},
+    ${field('due_at', 'INTEGER', 'dueAt')},
+    ${field('settled_at', 'INTEGER', 'settledAt')});
+  CREATE INDEX alerts_site ON alerts (site_id, id);
+  CREATE INDEX alerts_due ON alerts (channel, due_at) WHERE due_at IS NOT NULL;
+  CREATE INDEX alerts_settled ON alerts (settled_at) WHERE settled_at IS NOT NULL;
+  `,
+];
+
+export function migrate(database: Database, path: string): void {
+  const version = (): number => database.column<number>('PRAGMA user_version')[0] ?? 0;
+  refuseNewerSchema(version(), path);
+  if (version() === MIGRATIONS.length) return;
+  // Read again under the write lock: another process may have got there first.
+  database.transaction(() => {
+    for (const migration of MIGRATIONS.slice(version())) database.script(migration);
+    database.script(`PRAGMA user_version = ${MIGRATIONS.length}`);
+  });
+}

@@ -1,0 +1,46 @@
+import type { Site } from '../records.js';
+import type { SiteStore } from '../store.js';
+import type { Database } from './database.js';
+
+// Orders all writes for the change feed. The clock is only a floor, which keeps the numbers rising
+// after the row that held the highest has been purged.
+const NEXT_CHANGE = 'max(unixepoch() * 1000000, 1 + coalesce((SELECT max(changed) FROM sites), 0))';
+
+export function siteStore(database: Database): SiteStore {
+  return {
+    async insert(site) {
+      database.run(`INSERT INTO sites (doc, changed) VALUES (?, ${NEXT_CHANGE})`, JSON.stringify(site));
+    },
+    get: async (id) =>
+      database.docs<Site>('SELECT doc FROM sites WHERE id = ? AND removed_at IS NULL', id)[0],
+    byProvenHost: async (host) => database.docs<Site>('SELECT doc FROM sites WHERE proven_host = ?', host)[0],
+    ofAccount: async (accountId, { after = '', limit }) =>
+      database.docs(
+        'SELECT doc FROM sites WHERE account_id = ? AND id > ? ORDER BY id LIMIT ?',
+        accountId,
+        after,
+        limit,
+      ),
+    countOfAccount: async (accountId) =>
+      database.column<number>('SELECT count(*) FROM sites WHERE account_id = ?', accountId)[0] ?? 0,
+    replace: async (site) =>
+      database.run(
+        `UPDATE sites SET doc = ?, changed = ${NEXT_CHANGE} WHERE id = ? AND revision = ?`,
+        JSON.stringify(site),
+        site.id,
+        site.revision - 1,
+      ) > 0,
+    async remove(id, now) {
+      const tombstone = "json_object('id', id, 'host', host, 'removedAt', CAST(? AS INTEGER))";
+      database.run(`UPDATE sites SET doc = ${tombstone}, changed = ${NEXT_CHANGE} WHERE id = ?`, now, id);
+    },
+    tombstones: async (removedBy, limit) =>
+      database.column<string>('SELECT id FROM sites WHERE removed_at <= ? LIMIT ?', removedBy, limit),
+    async purge(id) {
+      database.run('DELETE FROM sites WHERE id = ? AND removed_at IS NOT NULL', id);
+    },
+    withOutbox: async (limit) => database.docs('SELECT doc FROM sites WHERE has_outbox = 1 LIMIT ?', limit),
+    recent: async (limit) =>
+      database.docs('SELECT doc FROM sites WHERE removed_at IS NULL ORDER BY changed DESC LIMIT ?', limit),
+  };
+}

@@ -1,0 +1,194 @@
+import type {
+  Account,
+  Alert,
+  Channel,
+  Check,
+  CollectionName,
+  Collections,
+  Credential,
+  Delivery,
+  Pass,
+  Site,
+  Suspension,
+} from './records.js';
+import { SCHEMA_VERSION } from './records.js';
+
+/** A write would have broken a unique index. */
+export class DuplicateError extends Error {}
+
+/** The database is down, full or locked. Trying again later may work. */
+export class StoreUnavailableError extends Error {}
+
+export function refuseNewerSchema(found: number, where: string): void {
+  if (found <= SCHEMA_VERSION) return;
+  throw new Error(
+    `${where} has schema version ${found}, and this program knows versions up to ${SCHEMA_VERSION}. ` +
+      'It was written by a newer SaltedHashed: upgrade this one.',
+  );
+}
+
+/** Up to `limit` records that come after the cursor in the listing's own order. */
+export interface Range {
+  after?: string | undefined;
+  limit: number;
+}
+
+export interface AccountStore {
+  /** Throws `DuplicateError` when the address has an account. */
+  insert(account: Account): Promise<void>;
+  get(id: string): Promise<Account | undefined>;
+  byEmail(email: string): Promise<Account | undefined>;
+  setSuspended(id: string, suspended: boolean): Promise<void>;
+  remove(id: string): Promise<void>;
+}
+
+export interface CredentialStore {
+  insert(credential: Credential): Promise<void>;
+  byDigest(digest: string): Promise<Credential | undefined>;
+  /** Newest first. */
+  ofSubject(subject: string): Promise<Credential[]>;
+  /** True for exactly one of several callers, which is what makes a link single-use. */
+  remove(id: string, subject: string): Promise<boolean>;
+  removeOfSubject(subject: string): Promise<void>;
+  prune(expiredBy: number, limit: number): Promise<number>;
+}
+
+export interface SuspensionStore {
+  add(suspension: Suspension): Promise<void>;
+  has(host: string): Promise<boolean>;
+  remove(host: string): Promise<boolean>;
+}
+
+export interface SiteClaim {
+  dueBy: number;
+  skipAccounts: string[];
+  lease: string;
+  until: number;
+}
+
+export interface SiteStore {
+  /** Throws `DuplicateError` when the account has this base URL. */
+  insert(site: Site): Promise<void>;
+  get(id: string): Promise<Site | undefined>;
+  byProvenHost(host: string): Promise<Site | undefined>;
+  /** Oldest first. */
+  ofAccount(accountId: string, range: Range): Promise<Site[]>;
+  countOfAccount(accountId: string): Promise<number>;
+  /**
+   * Writes the site if the stored one has the revision just before its own.
+   * Throws `DuplicateError` when another site has its proven host.
+   */
+  replace(site: Site): Promise<boolean>;
+  /** Leaves a tombstone with only the id and host, from which other processes learn of the removal. */
+  remove(id: string, now: number): Promise<void>;
+  tombstones(removedBy: number, limit: number): Promise<string[]>;
+  purge(id: string): Promise<void>;
+  withOutbox(limit: number): Promise<Site[]>;
+  /** Most recently written first. */
+  recent(limit: number): Promise<Site[]>;
+}
+
+export interface ScheduleStore {
+  /** Leases the longest-due site in one atomic update. `wasDueAt` is its due time before that. */
+  claim(claim: SiteClaim): Promise<{ site: Site; wasDueAt: number } | undefined>;
+  /** The earliest due time among sites that are not asked for "at once". */
+  earliestDueAt(): Promise<number | undefined>;
+  dueAfter(time: number, limit: number): Promise<Site[]>;
+}
+
+export interface ShownPass extends Pass {
+  host: string;
+}
+
+/** A place in the stream of writes. Only the store that issued it can read it. */
+export interface FeedCursor {
+  position: number;
+  epoch: string;
+}
+
+export interface PassStore {
+  ofHosts(hosts: string[]): Promise<ShownPass[]>;
+  /** By host. */
+  list(filter: { checkedAfter: number; containing: string }, range: Range): Promise<ShownPass[]>;
+  /**
+   * The hosts of all sites written since the cursor, perhaps with others.
+   * `unknown` when there is no cursor, or the store cannot vouch for a list.
+   */
+  changes(since: FeedCursor | undefined): Promise<{ hosts: string[] | 'unknown'; cursor: FeedCursor }>;
+}
+
+export interface CheckStore {
+  /** Does nothing when the id is stored already. */
+  add(check: Check): Promise<void>;
+  /** Newest first. */
+  ofSite(siteId: string, range: Range): Promise<Check[]>;
+  removeOfSite(siteId: string): Promise<void>;
+  prune(checkedBy: number, limit: number): Promise<number>;
+}
+
+export interface AlertClaim {
+  channel: Channel;
+  dueBy: number;
+  skipSites: string[];
+  until: number;
+}
+
+export interface AlertStore {
+  /** Does nothing when the id is stored already. */
+  add(alert: Alert): Promise<void>;
+  /** Marks the longest-due alert as being sent and counts the attempt, in one atomic update. */
+  claim(claim: AlertClaim): Promise<Alert | undefined>;
+  /** Does nothing when the alert has been claimed again or has changed state since it was read. */
+  update(alert: Alert, delivery: Partial<Delivery>): Promise<void>;
+  /** Newest first. */
+  ofSite(siteId: string, range: Range): Promise<Alert[]>;
+  backlog(): Promise<number>;
+  removeOfSite(siteId: string): Promise<void>;
+  prune(settledBy: number, limit: number): Promise<number>;
+}
+
+export interface Tally {
+  total: number;
+  resetAt: number;
+}
+
+export interface CounterStore {
+  /** Adds to a counter that starts again from zero once its window has passed. */
+  add(key: string, amount: number, windowMs: number, now: number): Promise<Tally>;
+  prune(resetBy: number, limit: number): Promise<number>;
+}
+
+export type MetaKey = 'keyCheck' | 'importing';
+
+export interface MetaStore {
+  get(key: MetaKey): Promise<string | undefined>;
+  /** Returns the stored value: the given one, unless another was there first. */
+  setOnce(key: MetaKey, value: string): Promise<string>;
+  remove(key: MetaKey): Promise<void>;
+}
+
+/** Whole collections in and out, for dumps. */
+export interface BulkStore {
+  /** Every record, in the order of `COLLECTIONS`. */
+  readAll(): AsyncIterable<{ collection: CollectionName; record: Collections[CollectionName] }>;
+  write<Name extends CollectionName>(collection: Name, records: Collections[Name][]): Promise<void>;
+  isEmpty(): Promise<boolean>;
+  clear(): Promise<void>;
+}
+
+export interface Store {
+  accounts: AccountStore;
+  credentials: CredentialStore;
+  suspensions: SuspensionStore;
+  sites: SiteStore;
+  schedule: ScheduleStore;
+  passes: PassStore;
+  checks: CheckStore;
+  alerts: AlertStore;
+  counters: CounterStore;
+  meta: MetaStore;
+  bulk: BulkStore;
+  /** Resolves only if the database takes writes now. */
+  ping(): Promise<void>;
+  close(): Promise<void>;
+}
