@@ -1,0 +1,17 @@
+import type { FailedReply } from './outbound.js';
+
+/** Why a request got no reply, as a clause. It repeats nothing that the other side sent. */
+export function describeFailure({ reason, detail }: FailedReply): string {
+  const clauses: Record<FailedReply['reason'], string> = {
+    blocked: `the address was not contacted: ${detail}`,
+    'unknown-host': 'the host name does not exist in DNS',
+    dns: 'DNS gave no answer for the host name',
+    refused: 'the connection was refused',
+    'no-route': `no connection could be opened (${detail})`,
+    tls: `TLS failed (${detail})`,
+    timeout: `no reply came within ${detail}`,
+    reset: 'the connection closed before a reply came',
+    'not-http': 'the reply was not HTTP',
+  };
+  return clauses[reason];
+}

@@ -1,0 +1,77 @@
+import { earlyRefusalOf } from '../net/address-guard.js';
+import { Refusal } from './refusal.js';
+
+const MAX_LENGTH = 2000;
+const HAS_SCHEME = /^[a-z][a-z\d+.-]*:(?!\d+(?:[/?#]|$))/i;
+const HOSTNAME = /^(?=.{1,253}$)[\w-]{1,63}(\.[\w-]{1,63})*$|^\[[\da-f:]+\]$/;
+const PLAIN_HTTP = /^(([\w.-]+\.)?localhost|127\.[\d.]+|\[::1\])(?::(?!443\b)|\/|$)|^[^/]+:80(?:\/|$)/i;
+
+/** Reads a web address as people type it: with spaces around it, in capitals, with no scheme. */
+function readUrl(typed: string, field: string): URL {
+  const invalid = (message: string): Refusal => new Refusal('invalid', message, { field });
+  const text = typed.trim();
+  if (text === '') throw invalid('Enter an address, such as example.com.');
+  if (text.length > MAX_LENGTH) throw invalid(`The address is longer than ${MAX_LENGTH} characters.`);
+  if (/[\s\p{Cc}\\]/u.test(text))
+    throw invalid('An address cannot hold spaces, backslashes or control characters.');
+
+  const whole = HAS_SCHEME.test(text) ? text : `${PLAIN_HTTP.test(text) ? 'http' : 'https'}://${text}`;
+  const url = URL.canParse(whole) ? new URL(whole) : undefined;
+  if (/^(?:[^/?#]*\/\/)?[^/?#]*@/.test(text) || url?.username || url?.password) {
+    throw invalid('Leave the user name and password out of the address: credentials are not accepted in it.');
+  }
+  if (url && !['http:', 'https:'].includes(url.protocol))
+    throw invalid('The address must start with https:// or http://.');
+  const hostname = url?.hostname.replace(/\.$/, '') ?? '';
+  if (!url || !HOSTNAME.test(hostname) || url.port === '0') {
+    throw invalid('That is not a web address. Enter one such as example.com.');
+  }
+  url.hostname = hostname;
+  return url;
+}
+
+function requireReachable(url: URL, field: string, allowPrivate: boolean): URL {
+  const refusal = earlyRefusalOf(url, allowPrivate);
+  if (refusal) throw new Refusal('refused', `${url.host} cannot be used: ${refusal}.`, { field });
+  return url;
+}
+
+export function parseBaseUrl(typed: string, allowPrivate: boolean): URL {
+  const field = 'baseUrl';
+  const url = readUrl(typed, field);
+  if (!/^\/+$/.test(url.pathname) || url.search) {
+    const message = `A site is a whole host. Enter ${url.origin}, and put the rest in the endpoint path.`;
+    throw new Refusal('invalid', message, { field });
+  }
+  return requireReachable(url, field, allowPrivate);
+}
+
+export function parseWebhookUrl(typed: string, allowPrivate: boolean): URL {
+  return requireReachable(readUrl(typed, 'alertWebhookUrl'), 'alertWebhookUrl', allowPrivate);
+}
+
+/** A path and query on the site's own origin. A whole URL on that origin is taken too. */
+export function parseEndpointPath(typed: string, baseUrl: string): string {
+  const invalid = (message: string): Refusal => new Refusal('invalid', message, { field: 'endpointPath' });
+  const text = typed.trim();
+  if (text === '') throw invalid('Enter the path of the endpoint, such as /saltedhashed.');
+  if (text.length > MAX_LENGTH) throw invalid(`The path is longer than ${MAX_LENGTH} characters.`);
+  if (/[\p{Cc}\\]/u.test(text)) throw invalid('A path cannot hold backslashes or control characters.');
+
+  const url = /^[\w/]/.test(text) && URL.canParse(text, baseUrl) ? new URL(text, baseUrl) : undefined;
+  if (!url?.href.startsWith(`${baseUrl}/`) || url.pathname.startsWith('//')) {
+    throw invalid(`The endpoint must be a path on the site's own origin, ${baseUrl}, such as /saltedhashed.`);
+  }
+  return url.pathname + url.search;
+}
+
+/** The host that a visitor or operator means, in the spelling under which sites are stored. */
+export function hostIn(typed: string): string | undefined {
+  if (/^[a-z\d.-]{0,252}[a-z\d](:\d{1,5})?$/.test(typed)) return typed;
+  try {
+    return readUrl(typed, 'host').host;
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,29 @@
+import { DAY } from '../duration.js';
+import type { Misses, Site } from '../store/records.js';
+import { lapseNotice } from './notices.js';
+import { withNotice, withoutPass } from './state.js';
+import type { Sighting } from './token-search.js';
+
+/** A bad deploy must not cost a site its proof, and an outage must last far longer still. */
+function isGoneForGood({ since, count, definite }: Misses, now: number, intervalMs: number): boolean {
+  if (definite >= 3 && now - since >= intervalMs) return true;
+  return count >= 10 && now - since >= 7 * Math.max(DAY, intervalMs);
+}
+
+export function lapsed(site: Site, cause: 'token-gone' | 'taken-over', now: number): Site {
+  const ended: Site = { ...withoutPass(site), standing: null, ownership: { state: 'lapsed', lapsedAt: now } };
+  return withNotice(ended, lapseNotice(site, cause), now);
+}
+
+/** The site after its token was looked for again. */
+export function afterSighting(site: Site, sighting: Sighting, now: number, intervalMs: number): Site {
+  const { ownership } = site;
+  if (ownership.state !== 'proven') return site;
+  if (sighting.kind === 'found') {
+    return { ...site, ownership: { ...ownership, method: sighting.method, misses: null } };
+  }
+  const { since, count, definite } = ownership.misses ?? { since: now, count: 0, definite: 0 };
+  const misses = { since, count: count + 1, definite: definite + (sighting.kind === 'absent' ? 1 : 0) };
+  if (isGoneForGood(misses, now, intervalMs)) return lapsed(site, 'token-gone', now);
+  return { ...site, ownership: { ...ownership, misses } };
+}

@@ -1,0 +1,31 @@
+import { randomBytes } from 'node:crypto';
+import { newId, type Site } from '../store/records.js';
+
+type Given = Pick<Site, 'accountId' | 'baseUrl' | 'endpointPath' | 'sealedSigningSecret'>;
+
+export function newSite(given: Given, now: number): Site {
+  return {
+    id: newId(now),
+    ...given,
+    revision: 1,
+    createdAt: now,
+    host: new URL(given.baseUrl).host,
+    ownershipToken: `saltedhashed-${randomBytes(16).toString('hex')}`,
+    sealedWebhookUrl: null,
+    published: true,
+    paused: false,
+    suspended: false,
+    ownership: { state: 'unproven' },
+    provenHost: null,
+    latestCheck: null,
+    pass: null,
+    shown: null,
+    standing: null,
+    memory: null,
+    failures: 0,
+    dueAt: null,
+    lease: null,
+    recheck: false,
+    outbox: null,
+  };
+}

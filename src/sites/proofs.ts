@@ -1,0 +1,81 @@
+import { type Clock, MINUTE } from '../duration.js';
+import { PostponedError } from '../net/outbound.js';
+import type { ProofMethod, Site } from '../store/records.js';
+import { DuplicateError, type Store } from '../store/store.js';
+import { lapsed } from './lapse.js';
+import { Refusal } from './refusal.js';
+import type { SiteWriter } from './site-writer.js';
+import { noSuchSite } from './sites.js';
+import { withCheckRequested } from './state.js';
+import type { TokenSearch } from './token-search.js';
+
+interface Dependencies {
+  store: Pick<Store, 'sites' | 'suspensions'>;
+  writer: SiteWriter;
+  search: TokenSearch;
+  clock: Clock;
+}
+
+/** Turns a claim on a host into ownership of it. */
+export class Proofs {
+  constructor(private readonly deps: Dependencies) {}
+
+  async prove(site: Site): Promise<Site> {
+    try {
+      return await this.#prove(site);
+    } catch (error) {
+      if (error instanceof DuplicateError)
+        throw new Refusal('refused', 'Another account has just proven this host.');
+      if (!(error instanceof PostponedError)) throw error;
+      throw new Refusal('limited', `${error.message} Try again in a minute.`, {
+        retryAt: this.deps.clock() + MINUTE,
+      });
+    }
+  }
+
+  async #prove(site: Site): Promise<Site> {
+    const { store, writer, search, clock } = this.deps;
+    const sighting = await search.everywhere(site);
+    if (sighting.kind !== 'found') throw new Refusal('refused', `The token was not found. ${sighting.seen}`);
+
+    // Whether a host is suspended, or registered at all, is told only to someone who controls it.
+    if (await store.suspensions.has(site.host)) {
+      throw new Refusal('refused', 'The operator of this service has suspended this host.');
+    }
+    const holder = await store.sites.byProvenHost(site.host);
+    if (holder && holder.id !== site.id) await this.#displace(holder, site, sighting.method);
+
+    const proven = await writer.change(site.id, (latest) => {
+      const now = clock();
+      const { ownership } = latest;
+      const provenAt = ownership.state === 'proven' ? ownership.provenAt : now;
+      const owned: Site = {
+        ...latest,
+        ownership: { state: 'proven', method: sighting.method, provenAt, misses: null },
+      };
+      return withCheckRequested(owned, now);
+    });
+    return proven ?? noSuchSite();
+  }
+
+  async #displace(holder: Site, claimant: Site, method: ProofMethod): Promise<void> {
+    const { writer, search, clock } = this.deps;
+    if (holder.ownership.state !== 'proven') return;
+    const who = holder.accountId === claimant.accountId ? `Your site ${holder.baseUrl}` : 'Another account';
+    const refuse = (reason: string): Refusal =>
+      new Refusal('refused', `Your token was found. ${who} has already proven this host, ${reason}`);
+
+    if (method === 'http' && holder.ownership.method !== 'http') {
+      throw refuse('and a proof over plain HTTP cannot displace one over HTTPS or DNS. Use one of those.');
+    }
+    const former = await search.again(holder, holder.ownership.method);
+    if (former.kind === 'found')
+      throw refuse('and its token is still in place. Remove that token and try again.');
+    if (former.kind === 'unclear')
+      throw refuse('and we could not tell whether its token is gone. Try again later.');
+
+    await writer.change(holder.id, (latest) =>
+      latest.ownership.state === 'proven' ? lapsed(latest, 'taken-over', clock()) : undefined,
+    );
+  }
+}

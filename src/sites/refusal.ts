@@ -1,0 +1,19 @@
+export type RefusalKind =
+  | 'invalid' // the input cannot be read
+  | 'refused' // it can, but the rules say no
+  | 'unauthenticated'
+  | 'forbidden'
+  | 'not-found'
+  | 'conflict'
+  | 'limited';
+
+/** A request that will not be carried out. The message is for whoever made it, and says what to do. */
+export class Refusal extends Error {
+  constructor(
+    readonly kind: RefusalKind,
+    message: string,
+    readonly about: { field?: string; retryAt?: number } = {},
+  ) {
+    super(message);
+  }
+}

@@ -1,0 +1,62 @@
+import { EventEmitter } from 'node:events';
+import type { Site } from '../store/records.js';
+import type { Store } from '../store/store.js';
+import { settled } from './state.js';
+
+/** The one way to change a stored site. `written` tells the rest of this process, without waiting for a poll. */
+export class SiteWriter extends EventEmitter<{ written: [site: Site]; alerted: [] }> {
+  constructor(private readonly store: Pick<Store, 'sites' | 'checks' | 'alerts'>) {
+    super();
+  }
+
+  /**
+   * Applies `change` to the latest state, again if another writer got in between. A `change` that returns
+   * nothing writes nothing. Resolves to the site as written, or undefined when it was not.
+   */
+  async change(id: string, change: (site: Site) => Site | undefined): Promise<Site | undefined> {
+    const site = await this.#write(id, change);
+    // Best effort: the change itself is safe, and a worker files whatever is left in an outbox.
+    if (site?.outbox) await this.fileOutbox(site).catch(() => {});
+    return site;
+  }
+
+  /** Moves checks and alerts to their collections. Safe to repeat, and to run twice at once. */
+  async fileOutbox({ id, outbox }: Site): Promise<void> {
+    if (!outbox) return;
+    for (const check of outbox.checks) await this.store.checks.add(check);
+    for (const alert of outbox.alerts) await this.store.alerts.add(alert);
+    if (outbox.alerts.length > 0) this.emit('alerted');
+
+    const filed = new Set([...outbox.checks, ...outbox.alerts].map((entry) => entry.id));
+    await this.#write(id, (site) => {
+      if (!site.outbox) return undefined;
+      const checks = site.outbox.checks.filter((check) => !filed.has(check.id));
+      const alerts = site.outbox.alerts.filter((alert) => !filed.has(alert.id));
+      return { ...site, outbox: checks.length + alerts.length > 0 ? { checks, alerts } : null };
+    });
+  }
+
+  async remove(site: Site, now: number): Promise<void> {
+    await this.store.sites.remove(site.id, now);
+    this.emit('written', site);
+    await this.removeHistory(site.id);
+  }
+
+  async removeHistory(siteId: string): Promise<void> {
+    await this.store.alerts.removeOfSite(siteId);
+    await this.store.checks.removeOfSite(siteId);
+  }
+
+  async #write(id: string, change: (site: Site) => Site | undefined): Promise<Site | undefined> {
+    for (;;) {
+      const current = await this.store.sites.get(id);
+      const changed = current && change(current);
+      if (!changed) return undefined;
+      const site = settled({ ...changed, revision: current.revision + 1 });
+      if (await this.store.sites.replace(site)) {
+        this.emit('written', site);
+        return site;
+      }
+    }
+  }
+}
