@@ -1,0 +1,54 @@
+import type { Clock } from '../duration.js';
+import type { Sites } from '../sites/sites.js';
+import { type Account, newId } from '../store/records.js';
+import { DuplicateError, type Store } from '../store/store.js';
+
+interface Dependencies {
+  store: Pick<Store, 'accounts' | 'credentials'>;
+  sites: Sites;
+  clock: Clock;
+  /** `open`, or the addresses and `@domains` that may sign up. */
+  signUp: 'open' | string[];
+}
+
+/** Addresses given to these methods come from `parseEmail`. */
+export class Accounts {
+  constructor(private readonly deps: Dependencies) {}
+
+  /** Whether this address has an account in good standing, or may make one. */
+  async admits(email: string): Promise<boolean> {
+    const { store, signUp } = this.deps;
+    const account = await store.accounts.byEmail(email);
+    if (account) return !account.suspended;
+    return signUp === 'open' || signUp.includes(email) || signUp.includes(email.slice(email.indexOf('@')));
+  }
+
+  /** Makes the account if there is none, whatever the rule on sign-up says. */
+  async ensure(email: string): Promise<Account> {
+    const { store, clock } = this.deps;
+    const existing = await store.accounts.byEmail(email);
+    if (existing) return existing;
+    const account: Account = { id: newId(clock()), email, createdAt: clock(), suspended: false };
+    try {
+      await store.accounts.insert(account);
+      return account;
+    } catch (error) {
+      if (error instanceof DuplicateError) return this.ensure(email);
+      throw error;
+    }
+  }
+
+  /** Sites go first: if this is cut short, the owner can still sign in and finish it. */
+  async remove(account: Account): Promise<void> {
+    const { store, sites } = this.deps;
+    const removeSites = async (): Promise<void> => {
+      for await (const site of sites.all(account.id)) await sites.remove(site);
+    };
+    await removeSites();
+    await store.credentials.removeOfSubject(account.email);
+    await store.credentials.removeOfSubject(account.id);
+    await store.accounts.remove(account.id);
+    // A request that was already under way may have added one.
+    await removeSites();
+  }
+}

@@ -1,0 +1,86 @@
+import type { Logger } from 'pino';
+import { describeDuration } from '../duration.js';
+import { errorCode } from '../net/dns.js';
+import type { Mailer } from '../net/mail.js';
+import { Refusal } from '../sites/refusal.js';
+import type { Quota } from '../store/quota.js';
+import type { Accounts } from './accounts.js';
+import { type Credentials, LINK_LIFE_MS } from './credentials.js';
+import { parseEmail } from './email.js';
+
+interface Dependencies {
+  accounts: Accounts;
+  credentials: Credentials;
+  mailer: Mailer;
+  linksPerRecipient: Quota;
+  baseUrl: string;
+  log: Logger;
+}
+
+/** Turns control of an email address into a session. */
+export class SignIn {
+  readonly #sending = new Set<Promise<void>>();
+
+  constructor(private readonly deps: Dependencies) {}
+
+  /**
+   * Takes the same steps for every address before it returns, and decides only afterwards whether
+   * to send anything: neither the answer nor its timing shows who has an account.
+   */
+  async requestLink(typedEmail: string, nextPath: string): Promise<string> {
+    const email = parseEmail(typedEmail);
+    // Tags after a plus all reach one mailbox.
+    const { exceeded, resetAt } = await this.deps.linksPerRecipient.spend(email.replace(/\+[^@]*/, ''));
+    if (exceeded) {
+      const message =
+        'Several links were asked for this address just now. Use one of them, or wait a few minutes.';
+      throw new Refusal('limited', message, { field: 'email', retryAt: resetAt });
+    }
+    const sending = this.#sendLink(email, nextPath)
+      .catch((error) => this.deps.log.error({ code: errorCode(error) }, 'a sign-in link could not be sent'))
+      .finally(() => this.#sending.delete(sending));
+    this.#sending.add(sending);
+    return email;
+  }
+
+  /** The address that a link would sign in. Does not spend it. */
+  async addressOfLink(secret: string): Promise<string | undefined> {
+    return (await this.deps.credentials.find('sign-in-link', secret))?.subject;
+  }
+
+  async spendLink(
+    secret: string,
+    browser: string,
+  ): Promise<{ session: string; nextPath: string } | undefined> {
+    const { credentials } = this.deps;
+    const link = await credentials.find('sign-in-link', secret);
+    if (!link || !(await credentials.revoke(link.id, link.subject))) return undefined;
+    return { session: await this.openSession(link.subject, browser), nextPath: link.label };
+  }
+
+  /** Only for an address whose control has just been shown. */
+  async openSession(email: string, browser: string): Promise<string> {
+    const { accounts, credentials } = this.deps;
+    if (!(await accounts.admits(email))) {
+      throw new Refusal('forbidden', `${email} may not sign in here. Ask the operator of this service.`);
+    }
+    return credentials.issue('session', (await accounts.ensure(email)).id, browser);
+  }
+
+  /** Resolves when no link is still on its way out. */
+  async idle(): Promise<void> {
+    await Promise.all(this.#sending);
+  }
+
+  async #sendLink(email: string, nextPath: string): Promise<void> {
+    const { accounts, credentials, mailer, baseUrl } = this.deps;
+    if (!(await accounts.admits(email))) return;
+    const secret = await credentials.issue('sign-in-link', email, nextPath);
+    const text = [
+      'Open this link and press the button to sign in:',
+      `${baseUrl}/sign-in/confirm?token=${secret}`,
+      `It works once, for ${describeDuration(LINK_LIFE_MS)}. If you did not ask for it, you need do nothing.`,
+    ].join('\n\n');
+    await mailer.send({ to: email, subject: 'Sign in to SaltedHashed', text });
+  }
+}

@@ -1,0 +1,59 @@
+import type { Clock } from '../duration.js';
+import { Refusal } from '../sites/refusal.js';
+import type { SiteWriter } from '../sites/site-writer.js';
+import type { Sites } from '../sites/sites.js';
+import { withoutPass } from '../sites/state.js';
+import type { Site } from '../store/records.js';
+import type { Store } from '../store/store.js';
+
+interface Dependencies {
+  store: Pick<Store, 'accounts' | 'sites' | 'suspensions'>;
+  sites: Sites;
+  writer: SiteWriter;
+  clock: Clock;
+}
+
+/** The operator's say. A site is suspended while its account or its host is, and then must earn a new pass. */
+export class Suspensions {
+  constructor(private readonly deps: Dependencies) {}
+
+  /** Returns how many sites the account has. */
+  async setForAccount(email: string, suspended: boolean): Promise<number> {
+    const { store, sites } = this.deps;
+    const account = await store.accounts.byEmail(email);
+    if (!account) throw new Refusal('not-found', `No account has the address ${email}.`);
+    await store.accounts.setSuspended(account.id, suspended);
+    let count = 0;
+    for await (const site of sites.all(account.id)) {
+      await this.#apply(site);
+      count += 1;
+    }
+    return count;
+  }
+
+  async suspendHost(host: string): Promise<void> {
+    const { store, clock } = this.deps;
+    const site = await store.sites.byProvenHost(host);
+    if (!site) throw new Refusal('not-found', `No proven site has the host ${host}.`);
+    await store.suspensions.add({ id: host, createdAt: clock() });
+    await this.#apply(site);
+  }
+
+  async restoreHost(host: string): Promise<void> {
+    const { store } = this.deps;
+    const lifted = await store.suspensions.remove(host);
+    const site = await store.sites.byProvenHost(host);
+    if (!lifted && !site) throw new Refusal('not-found', `The host ${host} is not suspended.`);
+    if (site) await this.#apply(site);
+  }
+
+  async #apply(site: Site): Promise<void> {
+    const { store, writer } = this.deps;
+    const account = await store.accounts.get(site.accountId);
+    const barred = site.provenHost !== null && (await store.suspensions.has(site.provenHost));
+    const suspended = barred || account?.suspended === true;
+    await writer.change(site.id, (latest) =>
+      latest.suspended === suspended ? undefined : { ...withoutPass(latest), suspended },
+    );
+  }
+}
