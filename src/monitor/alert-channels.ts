@@ -1,0 +1,73 @@
+import { SECOND } from '../duration.js';
+import { describeFailure } from '../net/describe-failure.js';
+import { errorCode } from '../net/dns.js';
+import type { Mailer } from '../net/mail.js';
+import { type Outbound, PostponedError } from '../net/outbound.js';
+import type { Alert, Channel, Site } from '../store/records.js';
+import type { AccountStore } from '../store/store.js';
+import type { Vault } from '../store/vault.js';
+import { alertMail, alertWebhookBody } from './alert-messages.js';
+
+/** A reason is shown to the owner, so it holds a status or a code and nothing else that was answered. */
+export type Sent = { kind: 'delivered' } | { kind: 'retry' | 'give-up'; reason: string };
+
+export interface AlertChannel {
+  name: Channel;
+  concurrency: number;
+  send(alert: Alert, site: Site, signal: AbortSignal): Promise<Sent>;
+}
+
+export function emailChannel(deps: {
+  mailer: Mailer;
+  accounts: AccountStore;
+  baseUrl: string;
+}): AlertChannel {
+  return {
+    name: 'email',
+    concurrency: 8,
+    async send(alert, site) {
+      const account = await deps.accounts.get(site.accountId);
+      if (!account) return { kind: 'give-up', reason: 'The account was deleted.' };
+      try {
+        await deps.mailer.send(alertMail(alert, site, account.email, deps.baseUrl));
+        return { kind: 'delivered' };
+      } catch (error) {
+        const status = (error as { responseCode?: number }).responseCode;
+        const reason = status
+          ? `answered with status ${status}`
+          : `could not be reached (${errorCode(error)})`;
+        return { kind: 'retry', reason: `The mail server ${reason}.` };
+      }
+    },
+  };
+}
+
+export function webhookChannel(deps: { outbound: Outbound; vault: Vault; baseUrl: string }): AlertChannel {
+  return {
+    name: 'webhook',
+    concurrency: 256,
+    async send(alert, site, signal) {
+      if (!site.sealedWebhookUrl) return { kind: 'give-up', reason: 'The webhook was removed.' };
+      try {
+        const reply = await deps.outbound.send({
+          method: 'POST',
+          url: new URL(await deps.vault.open(site.sealedWebhookUrl)),
+          headers: { 'content-type': 'application/json' },
+          body: alertWebhookBody(alert, site, deps.baseUrl),
+          signing: { secret: await deps.vault.open(site.sealedSigningSecret), messageId: `msg_${alert.id}` },
+          maxBytes: 1024,
+          deadlineMs: 10 * SECOND,
+          signal,
+        });
+        if (reply.kind === 'failure')
+          return { kind: 'retry', reason: `Not delivered: ${describeFailure(reply)}.` };
+        if (reply.status >= 200 && reply.status < 300) return { kind: 'delivered' };
+        return { kind: 'retry', reason: `The webhook answered with status ${reply.status}.` };
+      } catch (error) {
+        if (error instanceof PostponedError) return { kind: 'retry', reason: error.message };
+        if (signal.aborted) return { kind: 'retry', reason: 'The service was restarting.' };
+        throw error;
+      }
+    },
+  };
+}

@@ -1,0 +1,108 @@
+import { randomUUID } from 'node:crypto';
+import type { Logger } from 'pino';
+import { type Clock, waitAtMost } from '../duration.js';
+import type { Outbound } from '../net/outbound.js';
+import { AT_ONCE } from '../sites/state.js';
+import type { ScheduleStore } from '../store/store.js';
+import { type InHand, type Lane, openLanes, STALL_MS } from './admission.js';
+import { Pump } from './pump.js';
+import type { Job, SiteChecker } from './site-checker.js';
+import { WatchedOutbound } from './watched-outbound.js';
+
+interface Dependencies {
+  schedule: ScheduleStore;
+  checker: SiteChecker;
+  outbound: Outbound;
+  hashingSlots: number;
+  leaseMs: number;
+  clock: Clock;
+  log: Logger;
+}
+
+/** Claims due sites as fast as there is room for them, and checks them side by side. */
+export class Scheduler {
+  readonly #jobs = new Map<Job, Promise<void>>();
+  /** Lanes that had nothing to claim. They are not asked again until something may have come due. */
+  readonly #empty = new Set<Lane['name']>();
+  readonly #pump: Pump;
+  #wakes = 0;
+  #stallTimer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly deps: Dependencies) {
+    this.#pump = new Pump(
+      () => this.#claimOne(),
+      (error) => deps.log.error({ err: error }, 'due sites cannot be claimed'),
+    );
+  }
+
+  get inHand(): number {
+    return this.#jobs.size;
+  }
+
+  wake(): void {
+    this.#wakes += 1;
+    this.#empty.clear();
+    this.#pump.wake();
+  }
+
+  /** Lets checks finish for a while, then stops them and hands their sites back. */
+  async stop(graceMs: number): Promise<void> {
+    await this.#pump.stop();
+    clearTimeout(this.#stallTimer);
+    const finished = Promise.all(this.#jobs.values());
+    await waitAtMost(graceMs, finished);
+    for (const job of this.#jobs.keys()) job.abort.abort();
+    await finished;
+  }
+
+  async #claimOne(): Promise<boolean> {
+    const { schedule, hashingSlots, leaseMs, clock } = this.deps;
+    const lane = openLanes(this.#describeJobs(), hashingSlots, clock()).find(
+      ({ name }) => !this.#empty.has(name),
+    );
+    if (!lane) return false;
+    const wakes = this.#wakes;
+    const { dueBy, skipAccounts } = lane;
+    const claimed = await schedule.claim({
+      dueBy,
+      skipAccounts,
+      lease: randomUUID(),
+      until: clock() + leaseMs,
+    });
+    if (claimed) {
+      this.#start({
+        ...claimed,
+        outbound: new WatchedOutbound(this.deps.outbound),
+        abort: new AbortController(),
+      });
+    } else if (wakes === this.#wakes) {
+      this.#empty.add(lane.name);
+      if (lane.name === 'any' && skipAccounts.length === 0) this.#empty.add('fair').add('requested');
+    }
+    return true;
+  }
+
+  #start(job: Job): void {
+    const { checker, log } = this.deps;
+    const running = checker
+      .check(job)
+      .catch((error) => log.error({ site: job.site.id, err: error }, 'check could not be recorded'))
+      .finally(() => {
+        this.#jobs.delete(job);
+        this.wake();
+      });
+    this.#jobs.set(job, running);
+    clearTimeout(this.#stallTimer);
+    this.#stallTimer = setTimeout(() => this.#pump.wake(), STALL_MS + 50).unref();
+  }
+
+  #describeJobs(): InHand[] {
+    const now = performance.now();
+    return [...this.#jobs.keys()].map(({ site, wasDueAt, outbound }) => ({
+      accountId: site.accountId,
+      requested: wasDueAt === AT_ONCE,
+      stalled: now - (outbound.waitingSince ?? now) >= STALL_MS,
+      answered: outbound.answered,
+    }));
+  }
+}
