@@ -1,0 +1,36 @@
+import type { FastifyInstance } from 'fastify';
+import { Refusal } from '../../sites/refusal.js';
+import { bearerToken } from '../bearer.js';
+import { requireCaller, requireOwnedSite } from '../owner.js';
+import { problemOf, sendProblem } from '../problem.js';
+import type { Services } from '../services.js';
+import { acceptJson } from './json-input.js';
+import { siteListRoutes, siteRoutes } from './site-routes.js';
+
+/** Everything under `/api`. It takes bearer tokens and never cookies, so it needs no CSRF protection. */
+export async function api(scope: FastifyInstance, services: Services): Promise<void> {
+  acceptJson(scope);
+  scope.setErrorHandler((error, _request, reply) => sendProblem(reply, problemOf(error, services)));
+  scope.setNotFoundHandler((_request, reply) =>
+    sendProblem(reply, {
+      status: 404,
+      detail: 'The API has no such route. /api/openapi.json lists those it has.',
+    }),
+  );
+
+  scope.get('/openapi.json', async () => scope.swagger());
+
+  scope.register(async (owner) => {
+    requireCaller(owner, async (request) => {
+      const token = bearerToken(request);
+      const caller = token && (await services.credentials.identify('api-token', token));
+      if (caller) return caller;
+      throw new Refusal('unauthenticated', 'Send a valid API token as "Authorization: Bearer <token>".');
+    });
+    siteListRoutes(owner, services);
+    owner.register(async (site) => {
+      requireOwnedSite(site, services.sites);
+      siteRoutes(site, services);
+    });
+  });
+}

@@ -1,0 +1,55 @@
+import type { Static } from 'typebox';
+import { isCheckPending } from '../../sites/state.js';
+import { visiblePass } from '../../sites/visibility.js';
+import type { Alert, Check, Site } from '../../store/records.js';
+import { isoTime } from '../dates.js';
+import type { Services } from '../services.js';
+import { publicLinks } from '../site-links.js';
+import type * as schemas from './schemas.js';
+
+export function checkJson(check: Check): Static<typeof schemas.Check> {
+  const { id, outcome, grade, algorithm, parameters, policy, findings } = check;
+  return { id, checkedAt: isoTime(check.checkedAt), outcome, grade, algorithm, parameters, policy, findings };
+}
+
+export function alertJson(alert: Alert): Static<typeof schemas.Alert> {
+  const { id, event, title, findings, channel, state, attempts, lastError } = alert;
+  return {
+    id,
+    createdAt: isoTime(alert.createdAt),
+    event,
+    title,
+    findings,
+    channel,
+    state,
+    attempts,
+    lastError,
+  };
+}
+
+export async function siteJson(
+  site: Site,
+  { sites, config, clock }: Services,
+): Promise<Static<typeof schemas.Site>> {
+  const { id, baseUrl, host, endpointPath, ownershipToken, ownership, published, paused, suspended } = site;
+  const checkPending = isCheckPending(site);
+  return {
+    id,
+    baseUrl,
+    host,
+    endpointPath,
+    ownershipToken,
+    ownership: ownership.state,
+    ownershipMethod: ownership.state === 'proven' ? ownership.method : null,
+    published,
+    paused,
+    suspended,
+    alertWebhookUrl: await sites.webhookUrl(site),
+    confirmed: visiblePass(site.shown, clock(), config.checkIntervalMs) !== null,
+    checkPending,
+    nextCheckAt: checkPending || site.dueAt === null ? null : isoTime(site.dueAt),
+    latestCheck: site.latestCheck && checkJson(site.latestCheck),
+    ...publicLinks(config, host),
+    createdAt: isoTime(site.createdAt),
+  };
+}

@@ -1,0 +1,151 @@
+// One source for validation, for the handlers' types and for the OpenAPI document.
+import { type TNull, type TSchema, type TUnion, Type } from 'typebox';
+import { GRADES, OUTCOMES } from '../../check/report.js';
+import { ALERT_EVENTS, ID_PATTERN } from '../../store/records.js';
+
+function nullable<Schema extends TSchema>(schema: Schema, description: string): TUnion<[Schema, TNull]> {
+  return Type.Union([schema, Type.Null()], { description });
+}
+
+const Time = Type.String({ format: 'date-time' });
+const Grade = Type.Enum([...GRADES], { type: 'string' });
+
+const Finding = Type.Object({
+  code: Type.String({ description: 'A stable name for the kind of finding.' }),
+  message: Type.String({ description: 'What we saw.' }),
+  fix: Type.String({ description: 'What to do.' }),
+});
+
+export const Check = Type.Object(
+  {
+    id: Type.String(),
+    checkedAt: Time,
+    outcome: Type.Enum([...OUTCOMES], { type: 'string' }),
+    grade: nullable(Grade, 'Null unless the outcome is passed or failed.'),
+    algorithm: nullable(Type.String(), 'Such as argon2id, scrypt, bcrypt or pbkdf2.'),
+    parameters: Type.Object(
+      {},
+      { additionalProperties: true, description: "The algorithm's cost settings." },
+    ),
+    policy: Type.String({ description: 'The version of the grading policy.' }),
+    findings: Type.Array(Finding, { description: 'Each has a code, a message and a fix.' }),
+  },
+  { title: 'Check' },
+);
+
+const endpointPath = Type.String({ description: "A path on the site's own origin, such as /saltedhashed." });
+const published = Type.Boolean({ description: 'Whether the public may see a pass. True at first.' });
+const paused = Type.Boolean({ description: 'A paused site is not checked and shows no pass.' });
+const alertWebhookUrl = nullable(
+  Type.String(),
+  'Where alerts are posted, besides the email address of the account.',
+);
+
+export const Site = Type.Object(
+  {
+    id: Type.String(),
+    baseUrl: Type.String(),
+    host: Type.String({ description: 'With the port, when that is not the default.' }),
+    endpointPath,
+    ownershipToken: Type.String({
+      description:
+        'Serve it as a line of /.well-known/saltedhashed.txt, or in a TXT record at _saltedhashed.<host>.',
+    }),
+    ownership: Type.Enum(['unproven', 'proven', 'lapsed'], { type: 'string' }),
+    ownershipMethod: nullable(
+      Type.Enum(['dns', 'https', 'http'], { type: 'string' }),
+      'Where the token was last found.',
+    ),
+    published,
+    paused,
+    suspended: Type.Boolean({ description: 'Set by the operator of the service.' }),
+    alertWebhookUrl,
+    confirmed: Type.Boolean({ description: 'Whether the public sees a pass now.' }),
+    checkPending: Type.Boolean({ description: 'A check is running, or about to.' }),
+    nextCheckAt: nullable(Time, 'Null while a check is pending, or none is planned.'),
+    latestCheck: nullable(Check, 'Null until the present endpoint has been checked.'),
+    statusUrl: Type.String(),
+    badgeUrl: Type.String(),
+    createdAt: Time,
+  },
+  { title: 'Site' },
+);
+
+export const SigningSecret = Type.Object(
+  {
+    signingSecret: Type.String({
+      description: "Signs this site's challenges and webhooks as Standard Webhooks.",
+    }),
+  },
+  { title: 'SigningSecret' },
+);
+
+export const CreatedSite = Type.Object(
+  { ...Site.properties, ...SigningSecret.properties },
+  { title: 'Site and SigningSecret' },
+);
+
+export const NewSite = Type.Object(
+  {
+    baseUrl: Type.String({ description: 'Such as https://example.com. With no scheme, https is assumed.' }),
+    endpointPath,
+  },
+  { additionalProperties: false },
+);
+
+export const SiteChanges = Type.Object(
+  {
+    endpointPath: Type.Optional(endpointPath),
+    published: Type.Optional(published),
+    paused: Type.Optional(paused),
+    alertWebhookUrl: Type.Optional(alertWebhookUrl),
+  },
+  { additionalProperties: false },
+);
+
+export const Alert = Type.Object(
+  {
+    id: Type.String(),
+    createdAt: Time,
+    event: Type.Enum([...ALERT_EVENTS], { type: 'string' }),
+    title: Type.String(),
+    findings: Check.properties.findings,
+    channel: Type.Enum(['email', 'webhook'], { type: 'string' }),
+    state: Type.Enum(['pending', 'sending', 'delivered', 'failed'], { type: 'string' }),
+    attempts: Type.Integer(),
+    lastError: nullable(Type.String(), 'Why the latest attempt failed.'),
+  },
+  { title: 'Alert' },
+);
+
+export const SiteId = Type.Object({ id: Type.String() });
+
+export const PageQuery = Type.Object({
+  cursor: Type.Optional(Type.String({ pattern: ID_PATTERN, description: 'The "next" of the page before.' })),
+  limit: Type.Optional(
+    Type.Integer({ minimum: 1, maximum: 100, description: 'From 1 to 100, which is the default.' }),
+  ),
+});
+
+export function pageOf(item: TSchema & { title?: string }): TSchema {
+  return Type.Object(
+    {
+      items: Type.Array(item),
+      next: nullable(Type.String(), 'The cursor of the following page; null on the last.'),
+    },
+    { title: `{ items: ${item.title}[], next }` },
+  );
+}
+
+export const Nothing = Type.Null({ title: 'no body' });
+
+export const Problem = Type.Object(
+  {
+    type: Type.String(),
+    title: Type.String(),
+    status: Type.Integer(),
+    detail: Type.String({ description: 'What happened, and what to do.' }),
+    field: Type.Optional(Type.String({ description: 'The field of the request that is at fault.' })),
+  },
+  { title: 'Problem' },
+);

@@ -1,0 +1,186 @@
+import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
+import type { FastifyInstance, FastifySchema } from 'fastify';
+import type { Static, TSchema } from 'typebox';
+import type { Range } from '../../store/store.js';
+import type { Services } from '../services.js';
+import { alertJson, checkJson, siteJson } from './representations.js';
+import * as schemas from './schemas.js';
+
+const PROBLEM = {
+  description: 'Problem',
+  content: { 'application/problem+json': { schema: schemas.Problem } },
+};
+
+function operation(operationId: string, summary: string, status: number, answer: TSchema): FastifySchema {
+  const { title } = answer as { title?: string };
+  return {
+    operationId,
+    summary,
+    tags: ['sites'],
+    response: { [status]: { ...answer, description: title }, default: PROBLEM },
+  };
+}
+
+function siteOperation(...described: Parameters<typeof operation>): FastifySchema {
+  return { ...operation(...described), params: schemas.SiteId };
+}
+
+function rangeOf({ cursor, limit = 100 }: Static<typeof schemas.PageQuery>): Range {
+  return { after: cursor, limit };
+}
+
+const paged = { querystring: schemas.PageQuery };
+
+export function siteListRoutes(scope: FastifyInstance, services: Services): void {
+  const app = scope.withTypeProvider<TypeBoxTypeProvider>();
+  const { sites } = services;
+
+  app.post(
+    '/v1/sites',
+    { schema: { ...operation('addSite', 'Add a site', 201, schemas.CreatedSite), body: schemas.NewSite } },
+    async ({ caller, body }, reply) => {
+      const site = await sites.register(caller.account.id, body);
+      reply.code(201).header('location', `${services.config.baseUrl}/api/v1/sites/${site.id}`);
+      return { ...(await siteJson(site, services)), signingSecret: await sites.signingSecret(site) };
+    },
+  );
+
+  app.get(
+    '/v1/sites',
+    {
+      schema: {
+        ...operation('listSites', 'List your sites, oldest first', 200, schemas.pageOf(schemas.Site)),
+        ...paged,
+      },
+    },
+    async ({ caller, query }) => {
+      const { items, next } = await sites.list(caller.account.id, rangeOf(query));
+      return { items: await Promise.all(items.map((site) => siteJson(site, services))), next };
+    },
+  );
+}
+
+export function siteRoutes(scope: FastifyInstance, services: Services): void {
+  const app = scope.withTypeProvider<TypeBoxTypeProvider>();
+  const { sites, proofs } = services;
+
+  app.get(
+    '/v1/sites/:id',
+    { schema: siteOperation('getSite', 'Read a site', 200, schemas.Site) },
+    ({ site }) => siteJson(site, services),
+  );
+
+  app.patch(
+    '/v1/sites/:id',
+    {
+      schema: {
+        ...siteOperation(
+          'changeSite',
+          'Change a site. A new endpoint must earn its pass again',
+          200,
+          schemas.Site,
+        ),
+        body: schemas.SiteChanges,
+      },
+    },
+    async ({ site, body }) => siteJson(await sites.update(site, body), services),
+  );
+
+  app.delete(
+    '/v1/sites/:id',
+    { schema: siteOperation('deleteSite', 'Delete a site with its history', 204, schemas.Nothing) },
+    async ({ site }, reply) => {
+      await sites.remove(site);
+      return reply.code(204).send();
+    },
+  );
+
+  app.post(
+    '/v1/sites/:id/ownership',
+    {
+      schema: siteOperation(
+        'proveSite',
+        'Look for the ownership token; 422 says what was seen instead',
+        200,
+        schemas.Site,
+      ),
+    },
+    async ({ site }) => siteJson(await proofs.prove(site), services),
+  );
+
+  app.post(
+    '/v1/sites/:id/checks',
+    {
+      schema: siteOperation('checkNow', 'Check now. A site has one pending check at most', 202, schemas.Site),
+    },
+    async ({ site }, reply) => reply.code(202).send(await siteJson(await sites.requestCheck(site), services)),
+  );
+
+  app.get(
+    '/v1/sites/:id/checks',
+    {
+      schema: {
+        ...siteOperation('listChecks', 'List checks, newest first', 200, schemas.pageOf(schemas.Check)),
+        ...paged,
+      },
+    },
+    async ({ site, query }) => {
+      const { items, next } = await sites.checks(site, rangeOf(query));
+      return { items: items.map(checkJson), next };
+    },
+  );
+
+  app.get(
+    '/v1/sites/:id/signing-secret',
+    { schema: siteOperation('getSigningSecret', 'Read the signing secret', 200, schemas.SigningSecret) },
+    async ({ site }) => ({ signingSecret: await sites.signingSecret(site) }),
+  );
+
+  app.post(
+    '/v1/sites/:id/signing-secret',
+    {
+      schema: siteOperation(
+        'rotateSigningSecret',
+        'Replace the signing secret, with effect at once',
+        200,
+        schemas.SigningSecret,
+      ),
+    },
+    async ({ site }) => ({ signingSecret: await sites.rotateSigningSecret(site) }),
+  );
+
+  app.get(
+    '/v1/sites/:id/alerts',
+    {
+      schema: {
+        ...siteOperation(
+          'listAlerts',
+          'List alerts and their delivery, newest first',
+          200,
+          schemas.pageOf(schemas.Alert),
+        ),
+        ...paged,
+      },
+    },
+    async ({ site, query }) => {
+      const { items, next } = await sites.alerts(site, rangeOf(query));
+      return { items: items.map(alertJson), next };
+    },
+  );
+
+  app.post(
+    '/v1/sites/:id/alerts/test',
+    {
+      schema: siteOperation(
+        'sendTestAlert',
+        'Send a test alert by email and to the webhook',
+        202,
+        schemas.Site,
+      ),
+    },
+    async ({ site }, reply) => {
+      await sites.sendTestAlert(site);
+      return reply.code(202).send(await siteJson(site, services));
+    },
+  );
+}

@@ -1,0 +1,80 @@
+import { createHash } from 'node:crypto';
+import { createRequire } from 'node:module';
+import { makeBadge } from 'badge-maker';
+import { algorithmName } from '../../check/algorithm-name.js';
+import { DAY } from '../../duration.js';
+import type { Pass } from '../../store/records.js';
+import { isoDay } from '../dates.js';
+
+export const BADGE_FORMATS = ['svg', 'png', 'json'] as const;
+export type BadgeFormat = (typeof BADGE_FORMATS)[number];
+
+export interface Artwork {
+  body: Buffer | string;
+  etag: string;
+  headers: Record<string, string>;
+}
+
+interface Wording {
+  label: string;
+  message: string;
+  color: string;
+  labelColor: string;
+}
+
+const TYPES = {
+  svg: 'image/svg+xml; charset=utf-8',
+  png: 'image/png',
+  json: 'application/json; charset=utf-8',
+};
+const MAX_KEPT = 1000;
+
+/** The claim is made only beside a pass. Nothing that a user or a site wrote is ever drawn. */
+function wordingOf(pass: Pass | null): Wording {
+  const labelColor = '#24343a';
+  if (!pass) return { label: 'password storage', message: 'not confirmed', color: '#6b7280', labelColor };
+  const message = `${pass.grade} · ${algorithmName(pass.algorithm)} · ${isoDay(pass.checkedAt)}`;
+  return {
+    label: 'We store passwords securely',
+    message,
+    color: pass.grade === 'B' ? '#5c7a17' : '#12795c',
+    labelColor,
+  };
+}
+
+async function toPng(svg: string): Promise<Buffer> {
+  const { renderAsync } = await import('@resvg/resvg-js');
+  const font = createRequire(import.meta.url).resolve('dejavu-fonts-ttf/ttf/DejaVuSans.ttf');
+  const options = { font: { loadSystemFonts: false, fontFiles: [font], defaultFontFamily: 'DejaVu Sans' } };
+  return (await renderAsync(svg, options)).asPng();
+}
+
+function artwork(format: BadgeFormat, body: Buffer | string): Artwork {
+  const etag = `"${createHash('sha256').update(body).digest('base64url').slice(0, 16)}"`;
+  // A cache may keep the badge but must ask before each use: a pass can end at any moment.
+  const headers = { 'content-type': TYPES[format], 'cache-control': 'no-cache, max-age=0', etag };
+  return {
+    body,
+    etag,
+    headers: format === 'json' ? { ...headers, 'access-control-allow-origin': '*' } : headers,
+  };
+}
+
+/** Badges differ only by grade, algorithm and day, so a few drawings serve every site. */
+export class BadgeArtwork {
+  readonly #drawn = new Map<string, Artwork | Promise<Artwork>>();
+
+  of(pass: Pass | null, format: BadgeFormat): Artwork | Promise<Artwork> {
+    const key = pass ? `${format}${pass.grade}${pass.algorithm}${Math.floor(pass.checkedAt / DAY)}` : format;
+    return this.#drawn.get(key) ?? this.#draw(key, wordingOf(pass), format);
+  }
+
+  #draw(key: string, wording: Wording, format: BadgeFormat): Artwork | Promise<Artwork> {
+    if (this.#drawn.size >= MAX_KEPT) this.#drawn.clear();
+    const text = format === 'json' ? JSON.stringify({ schemaVersion: 1, ...wording }) : makeBadge(wording);
+    const drawn = format === 'png' ? toPng(text).then((png) => artwork(format, png)) : artwork(format, text);
+    this.#drawn.set(key, drawn);
+    if (drawn instanceof Promise) drawn.catch(() => this.#drawn.delete(key));
+    return drawn;
+  }
+}

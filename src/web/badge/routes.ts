@@ -1,0 +1,48 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { hostIn } from '../../sites/address.js';
+import type { Pass } from '../../store/records.js';
+import { textIn } from '../fields.js';
+import { problemOf, sendProblem } from '../problem.js';
+import type { Services } from '../services.js';
+import { type Artwork, BADGE_FORMATS, BadgeArtwork, type BadgeFormat } from './artwork.js';
+
+type Sent = FastifyReply | Promise<FastifyReply>;
+
+function send(request: FastifyRequest, reply: FastifyReply, { body, etag, headers }: Artwork): FastifyReply {
+  reply.headers(headers);
+  return request.headers['if-none-match']?.includes(etag) ? reply.code(304).send() : reply.send(body);
+}
+
+/** The hottest path in the service: when memory has the answer, no promise is made. */
+export async function badges(app: FastifyInstance, services: Services): Promise<void> {
+  const artwork = new BadgeArtwork();
+
+  function draw(request: FastifyRequest, reply: FastifyReply, pass: Pass | null, format: BadgeFormat): Sent {
+    const drawn = artwork.of(pass, format);
+    return drawn instanceof Promise
+      ? drawn.then((ready) => send(request, reply, ready))
+      : send(request, reply, drawn);
+  }
+
+  function answer(request: FastifyRequest, reply: FastifyReply, typed: string, format: BadgeFormat): void {
+    const host = hostIn(typed);
+    const pass = host ? services.board.passOf(host) : null;
+    const sent =
+      pass instanceof Promise
+        ? pass.then((found) => draw(request, reply, found, format))
+        : draw(request, reply, pass, format);
+    if (sent instanceof Promise) sent.catch((error) => sendProblem(reply, problemOf(error, services)));
+  }
+
+  app.get<{ Params: { file: string } }>('/badge/:file', (request, reply) => {
+    const { file } = request.params;
+    const dot = file.lastIndexOf('.');
+    const extension = file.slice(dot + 1);
+    const format = BADGE_FORMATS.find((known) => known === extension);
+    if (format && dot > 0) answer(request, reply, file.slice(0, dot), format);
+    else sendProblem(reply, { status: 404, detail: 'A badge is at /badge/<host>.svg, .png or .json.' });
+  });
+
+  // The address that the 2014 service used.
+  app.get('/site/badge', (request, reply) => answer(request, reply, textIn(request.query, 'baseUrl'), 'png'));
+}

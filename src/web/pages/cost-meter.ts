@@ -1,0 +1,24 @@
+import { costAgainstFloor } from '../../check/cost.js';
+import type { Report } from '../../check/report.js';
+
+export interface CostMeter {
+  /** From 0 to 100 on a scale of powers of ten, with a tenth of the floor at 25 and the floor at 50. */
+  position: number;
+  seen: string;
+  floor: string;
+  verdict: string;
+}
+
+export function costMeter(report: Report): CostMeter | null {
+  const cost = costAgainstFloor(report);
+  if (!cost) return null;
+  const { work, atFloor, seen, floor } = cost;
+  // Enough work in all can still miss the floor in one parameter.
+  const position = Math.max(1, Math.min(atFloor ? 99 : 48, 50 + 25 * Math.log10(work)));
+  const rounded = (value: number): number => Number(value.toPrecision(2));
+  let verdict =
+    work < 1 ? `${rounded(work * 100)}% of the work that the floor asks` : 'under the floor in one parameter';
+  if (atFloor)
+    verdict = rounded(work) > 1 ? `${rounded(work)} times the work that the floor asks` : 'just at the floor';
+  return { position, seen, floor, verdict };
+}

@@ -1,0 +1,66 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Oidc, OidcAttempt } from '../../accounts/oidc.js';
+import { Refusal } from '../../sites/refusal.js';
+import { StoreUnavailableError } from '../../store/store.js';
+import { textIn } from '../fields.js';
+import type { Services } from '../services.js';
+import { cookieFor } from './cookies.js';
+import { refusalIn } from './render.js';
+import { beginSession, browserOf, ownPath } from './session.js';
+import { signInForm } from './sign-in.js';
+
+const ATTEMPT_LIFE_SECONDS = 600;
+
+export function oidcPages(scope: FastifyInstance, services: Services, oidc: Oidc): void {
+  const { name, options } = cookieFor(services.config, 'oidc');
+  const counted = { config: { writes: true } };
+
+  function failed(reply: FastifyReply, error: unknown, status: number): FastifyReply {
+    if (error instanceof Refusal || error instanceof StoreUnavailableError) {
+      return signInForm(reply, services, {}, refusalIn(error, services));
+    }
+    // The message alone: the error's other fields can hold tokens.
+    const { message, cause } = error as Error;
+    services.log.warn(
+      { reason: message, cause: cause instanceof Error ? cause.message : undefined },
+      'OpenID Connect failed',
+    );
+    const detail = `Signing in with ${oidc.name} did not work. Try again, or use an email link.`;
+    return signInForm(reply, services, {}, { status, detail });
+  }
+
+  // A link, not a form: the policy that keeps forms on this origin would block the redirect.
+  scope.get('/sign-in/oidc', counted, async ({ query }, reply) => {
+    try {
+      const { url, attempt } = await oidc.begin();
+      const kept = JSON.stringify({ ...attempt, next: ownPath(textIn(query, 'next')) });
+      return reply
+        .setCookie(name, kept, { ...options, signed: true, maxAge: ATTEMPT_LIFE_SECONDS })
+        .redirect(url.href, 303);
+    } catch (error) {
+      return failed(reply, error, 502);
+    }
+  });
+
+  scope.get('/sign-in/oidc/callback', counted, async (request, reply) => {
+    reply.clearCookie(name, options);
+    try {
+      const kept = request.unsignCookie(request.cookies[name] ?? '');
+      if (!kept.valid)
+        throw new Refusal(
+          'invalid',
+          'That sign-in was begun in another browser, or too long ago. Try again.',
+        );
+      const attempt: OidcAttempt & { next: string } = JSON.parse(kept.value);
+      const email = await oidc.finish(request.url.replace(/^[^?]*\??/, ''), attempt);
+      return beginSession(
+        reply,
+        await services.signIn.openSession(email, browserOf(request)),
+        attempt.next,
+        services,
+      );
+    } catch (error) {
+      return failed(reply, error, 400);
+    }
+  });
+}

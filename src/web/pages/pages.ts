@@ -1,0 +1,50 @@
+import cookie from '@fastify/cookie';
+import serveStatic from '@fastify/static';
+import type { FastifyInstance } from 'fastify';
+import { shippedPath } from '../../product.js';
+import { requireCaller, requireOwnedSite } from '../owner.js';
+import { problemOf } from '../problem.js';
+import type { Services } from '../services.js';
+import { accountPages } from './account.js';
+import { dashboardPages } from './dashboard.js';
+import { acceptForms, FORGED_FORM } from './forms.js';
+import { oidcPages } from './oidc.js';
+import { publicPages } from './public.js';
+import { renderPages } from './render.js';
+import { callerInSession } from './session.js';
+import { settingsPages } from './settings.js';
+import { signInPages } from './sign-in.js';
+import { sitePages } from './site.js';
+import { readStacks } from './stacks.js';
+
+export async function pages(scope: FastifyInstance, services: Services): Promise<void> {
+  await scope.register(cookie, { secret: services.cookieKey });
+  await acceptForms(scope, services);
+  await renderPages(scope, services);
+  await scope.register(serveStatic, { root: shippedPath('public'), prefix: '/assets/', maxAge: '1h' });
+
+  scope.setErrorHandler((error, _request, reply) => {
+    const problem = problemOf(error, services);
+    const forged = String((error as { code?: string }).code).startsWith('FST_CSRF');
+    return reply.page('error', {}, forged ? { ...problem, detail: FORGED_FORM } : problem);
+  });
+  scope.setNotFoundHandler((_request, reply) =>
+    reply.page('error', {}, { status: 404, detail: 'There is no page at this address.' }),
+  );
+
+  const stacks = readStacks();
+  publicPages(scope, services, stacks);
+  signInPages(scope, services);
+  if (services.oidc) oidcPages(scope, services, services.oidc);
+
+  scope.register(async (owner) => {
+    requireCaller(owner, (request, reply) => callerInSession(request, reply, services));
+    dashboardPages(owner, services);
+    accountPages(owner, services);
+    owner.register(async (site) => {
+      requireOwnedSite(site, services.sites);
+      sitePages(site, services, stacks);
+      settingsPages(site, services);
+    });
+  });
+}

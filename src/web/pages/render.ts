@@ -1,0 +1,70 @@
+import view from '@fastify/view';
+import { Eta } from 'eta';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { algorithmName } from '../../check/algorithm-name.js';
+import { describeDuration } from '../../duration.js';
+import { shippedPath, VERSION } from '../../product.js';
+import { Refusal } from '../../sites/refusal.js';
+import { PASS_LIFE_IN_INTERVALS } from '../../sites/visibility.js';
+import { isoTime, readableTime } from '../dates.js';
+import { type Problem, problemOf, withStatusOf } from '../problem.js';
+import { basePathOf, type Services } from '../services.js';
+import { cookieFor } from './cookies.js';
+import { toneOf } from './history-bar.js';
+
+declare module 'fastify' {
+  interface FastifyReply {
+    /** Renders a view. With a problem, the page shows it and takes its status. */
+    page(name: string, data?: object, problem?: Problem): FastifyReply;
+    /** After a form: on to a path of this service. */
+    seeOther(path: string): FastifyReply;
+  }
+}
+
+export async function renderPages(scope: FastifyInstance, { config }: Services): Promise<void> {
+  const base = basePathOf(config);
+  const session = cookieFor(config, 'session');
+  await scope.register(view, {
+    engine: { eta: new Eta() },
+    root: shippedPath('views'),
+    viewExt: 'eta',
+    production: true,
+    defaultContext: {
+      base,
+      baseUrl: config.baseUrl,
+      version: VERSION,
+      // Follows the word "every".
+      interval: describeDuration(config.checkIntervalMs).replace(/^1 /, ''),
+      passLife: describeDuration(PASS_LIFE_IN_INTERVALS * config.checkIntervalMs),
+      algorithmName,
+      isoTime,
+      readableTime,
+      toneOf,
+    },
+  });
+
+  scope.decorateReply(
+    'page',
+    function (this: FastifyReply, name: string, data: object = {}, problem?: Problem) {
+      const sessionSecret = this.request.cookies?.[session.name];
+      // Made only when a view has a form, so that a visitor who just reads gets no cookie.
+      let token: string | undefined;
+      const csrfToken = (): string => {
+        token ??= this.generateCsrf({ userInfo: sessionSecret || 'nobody' });
+        return token;
+      };
+      const reply = problem ? withStatusOf(this, problem) : this;
+      return reply.view(name, { ...data, problem, csrfToken, signedIn: Boolean(sessionSecret) });
+    },
+  );
+
+  scope.decorateReply('seeOther', function (this: FastifyReply, path: string) {
+    return this.redirect(base + path, 303);
+  });
+}
+
+/** For a form's handler: a refusal becomes something to show beside the form, and any other error goes on. */
+export function refusalIn(error: unknown, services: Services): Problem {
+  if (error instanceof Refusal && error.kind !== 'not-found') return problemOf(error, services);
+  throw error;
+}

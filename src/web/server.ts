@@ -1,0 +1,34 @@
+import type { IncomingMessage } from 'node:http';
+import Fastify, { type FastifyInstance, type FastifyReply, type HTTPMethods } from 'fastify';
+import type { Config } from '../config.js';
+import { SECOND } from '../duration.js';
+import { sendProblem } from './problem.js';
+import { basePathOf } from './services.js';
+
+/** Some proxies pass the sub-path on and some remove it. Routes are written without it. */
+function withoutBasePath(basePath: string) {
+  return function (this: FastifyInstance, { method, url = '/' }: IncomingMessage): string {
+    const rest = url.slice(basePath.length);
+    if (!url.startsWith(basePath) || !/^($|[/?])/.test(rest)) return url;
+    const stripped = rest.startsWith('/') ? rest : `/${rest}`;
+    return this.findRoute({ method: method as HTTPMethods, url: stripped }) ? stripped : url;
+  };
+}
+
+/** A Fastify instance with no routes. Requests are logged by `requestLog`, which leaves out their URLs. */
+export function newServer(config: Config): FastifyInstance {
+  const basePath = basePathOf(config);
+  const { trustProxy } = config;
+  return Fastify({
+    trustProxy: typeof trustProxy === 'number' ? (_address, hop) => hop < trustProxy : trustProxy,
+    bodyLimit: 16 * 1024,
+    requestTimeout: 30 * SECOND,
+    routerOptions: { maxParamLength: 1000, ignoreTrailingSlash: true },
+    frameworkErrors: (_error, _request, reply) =>
+      sendProblem(reply as FastifyReply, {
+        status: 400,
+        detail: 'The address of this request cannot be read.',
+      }),
+    ...(basePath && { rewriteUrl: withoutBasePath(basePath) }),
+  });
+}
