@@ -1,12 +1,20 @@
 import { Command, CommanderError } from 'commander';
 import { VERSION } from '../product.js';
+import { Refusal } from '../sites/refusal.js';
 import { EXIT, UsageError } from './exit.js';
 
 // Only the command that was asked for is loaded: `inspect` has no use for a database driver.
 const COMMANDS: Record<string, () => Promise<Command>> = {
+  serve: async () => (await import('./serve.js')).serveCommand(),
+  demo: async () => (await import('./demo.js')).demoCommand(),
   check: async () => (await import('./check.js')).checkCommand(),
   inspect: async () => (await import('./inspect.js')).inspectCommand(),
   audit: async () => (await import('./audit.js')).auditCommand(),
+  token: async () => (await import('./token.js')).tokenCommand(),
+  suspend: async () => (await import('./suspend.js')).suspendCommand(),
+  restore: async () => (await import('./suspend.js')).restoreCommand(),
+  export: async () => (await import('./dump.js')).exportCommand(),
+  import: async () => (await import('./dump.js')).importCommand(),
 };
 
 function throwInsteadOfExiting(command: Command): void {
@@ -32,6 +40,6 @@ export async function main(args: string[]): Promise<void> {
       return;
     }
     process.stderr.write(`saltedhashed: ${error instanceof Error ? error.message : error}\n`);
-    process.exitCode = error instanceof UsageError ? EXIT.usage : EXIT.failed;
+    process.exitCode = error instanceof UsageError || error instanceof Refusal ? EXIT.usage : EXIT.failed;
   }
 }

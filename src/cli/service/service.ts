@@ -1,0 +1,61 @@
+import type { FastifyInstance } from 'fastify';
+import { SECOND, waitAtMost } from '../../duration.js';
+import { Metrics } from '../../monitor/metrics.js';
+import { operations } from '../../web/operations.js';
+import { newServer } from '../../web/server.js';
+import type { Services } from '../../web/services.js';
+import type { Core } from './core.js';
+import { buildOutside, type Surroundings } from './outside.js';
+
+export const ROLES = ['all', 'web', 'worker'] as const;
+export type Role = (typeof ROLES)[number];
+
+export interface Service {
+  app: FastifyInstance;
+  metrics: Metrics;
+  /** Absent in a worker. */
+  web: Services | undefined;
+  /** Starts the work that no request asks for. Listening is the caller's business. */
+  start(): void;
+  /** Finishes or hands back the work in hand, then closes the store. */
+  stop(): Promise<void>;
+}
+
+/** Builds the object graph for a role. Each half is loaded only by a process that plays it. */
+export async function buildService(core: Core, role: Role, surroundings: Surroundings): Promise<Service> {
+  const { config, store, clock } = core;
+  const outside = buildOutside(core, surroundings);
+  const metrics = new Metrics(store, clock);
+  const monitor =
+    role === 'web' ? undefined : (await import('./worker.js')).buildWorker(core, outside, metrics);
+  const web =
+    role === 'worker' ? undefined : await (await import('./web.js')).buildWebServices(core, outside, metrics);
+
+  const app = newServer(config);
+  if (web) (await import('../../web/app.js')).mountApp(app, web);
+  else app.register(operations, { config, metrics, ping: store.ping });
+
+  async function closeServer(): Promise<void> {
+    const closed = app.close();
+    await waitAtMost(
+      5 * SECOND,
+      closed.then(() => web?.signIn.idle()),
+    );
+    app.server.closeAllConnections();
+    await closed;
+  }
+
+  return {
+    app,
+    metrics,
+    web,
+    start() {
+      web?.board.start();
+      monitor?.start();
+    },
+    async stop() {
+      await Promise.all([closeServer(), monitor?.stop(), web?.board.stop()]);
+      await store.close();
+    },
+  };
+}

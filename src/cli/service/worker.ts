@@ -1,0 +1,54 @@
+import { HashGate } from '../../hashes/gate.js';
+import { emailChannel, webhookChannel } from '../../monitor/alert-channels.js';
+import { Courier } from '../../monitor/courier.js';
+import { Housekeeping } from '../../monitor/housekeeping.js';
+import type { Metrics } from '../../monitor/metrics.js';
+import { Monitor } from '../../monitor/monitor.js';
+import { OwnNetwork } from '../../monitor/own-network.js';
+import { Scheduler } from '../../monitor/scheduler.js';
+import { SiteChecker } from '../../monitor/site-checker.js';
+import { TokenSearch } from '../../sites/token-search.js';
+import type { Core } from './core.js';
+import type { Outside } from './outside.js';
+
+export function buildWorker(core: Core, outside: Outside, metrics: Metrics): Monitor {
+  const { config, store, vault, writer, clock, hashingBudget } = core;
+  const { log, mailer } = outside;
+  const { baseUrl, leaseMs, retentionMs, checkIntervalMs: intervalMs } = config;
+  const shared = { store, vault, writer, metrics, clock, log, leaseMs, intervalMs };
+
+  const gate = new HashGate({ slots: config.hashingSlots });
+  const outbound = outside.outboundFor('checks');
+  const network = new OwnNetwork({
+    sites: store.sites,
+    outbound: config.canaryUrl ? outside.trustedOutbound : outbound,
+    canaryUrl: config.canaryUrl,
+    clock,
+    log,
+  });
+  const search = new TokenSearch(outbound, outside.resolveTxt);
+  const checker = new SiteChecker({ ...shared, search, gate, hashingBudget, network });
+  const scheduler = new Scheduler({
+    ...shared,
+    schedule: store.schedule,
+    checker,
+    outbound,
+    hashingSlots: gate.slots,
+  });
+  const channels = [
+    emailChannel({ mailer, accounts: store.accounts, baseUrl }),
+    webhookChannel({ outbound: outside.outboundFor('webhooks'), vault, baseUrl }),
+  ];
+
+  metrics.gauge('hash_queue', 'Hashes that wait for a slot.', () => gate.waiting);
+  metrics.gauge('hashes_running', 'Hashes that are being computed.', () => gate.running);
+  metrics.gauge('checks_in_hand', 'Checks that this process holds a lease on.', () => scheduler.inHand);
+  metrics.gauge('own_network_down', '1 while no outbound connection opens.', () => Number(network.down));
+
+  return new Monitor({
+    ...shared,
+    scheduler,
+    couriers: channels.map((channel) => new Courier(channel, shared)),
+    housekeeping: new Housekeeping({ ...shared, retentionMs }),
+  });
+}

@@ -1,0 +1,40 @@
+import { Command } from 'commander';
+import { parseEmail } from '../accounts/email.js';
+import { hostIn } from '../sites/address.js';
+import { UsageError } from './exit.js';
+import { withCore } from './service/core.js';
+
+function command(name: string, description: string, suspended: boolean): Command {
+  const done = suspended ? 'Suspended' : 'Restored';
+  const parent = new Command(name).description(description);
+  parent
+    .command('account <email>')
+    .description(`${name} an account with its sessions, tokens and sites`)
+    .action((typed: string) =>
+      withCore(async ({ suspensions }) => {
+        const email = parseEmail(typed);
+        const count = await suspensions.setForAccount(email, suspended);
+        process.stdout.write(`${done} ${email}, which has ${count} ${count === 1 ? 'site' : 'sites'}.\n`);
+      }),
+    );
+  parent
+    .command('site <host>')
+    .description(`${name} a host, whichever account holds it`)
+    .action((typed: string) =>
+      withCore(async ({ suspensions }) => {
+        const host = hostIn(typed);
+        if (!host) throw new UsageError('Give the host as its status page shows it, such as example.com.');
+        await (suspended ? suspensions.suspendHost(host) : suspensions.restoreHost(host));
+        process.stdout.write(`${done} ${host}.\n`);
+      }),
+    );
+  return parent;
+}
+
+export function suspendCommand(): Command {
+  return command('suspend', 'take the pass from an account or a site, and stop its checks', true);
+}
+
+export function restoreCommand(): Command {
+  return command('restore', 'lift a suspension; the pass must be earned again', false);
+}
