@@ -14,11 +14,11 @@ export interface Layout {
   fit: number;
 }
 
-const SEPARATORS = ['\t', ',', ';', '|'];
+const SEPARATORS = ['\t', ',', ';', '|', '│'];
 
 /** The lines that psql, mysql and sqlite3 draw around a table meant for the eye. */
 export function isRule(text: string): boolean {
-  return /^[+|]?-{2,}[-+|]*$/.test(text);
+  return /^[+|┌├└]?[-─]{2}[-+|─┬┼┴┐┤┘]*$/.test(text);
 }
 
 /** Works out how a table is laid out by trying each separator on its first lines. */

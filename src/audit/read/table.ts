@@ -7,6 +7,7 @@ import { hasWidth, NO_SEPARATOR, RecordSplitter, type TableRecord } from './reco
 const FORMATS: Record<string, Source['format']> = {
   '\t': 'TSV',
   '|': 'pipe-separated',
+  '│': 'pipe-separated',
   [NO_SEPARATOR]: 'one value a line',
 };
 
