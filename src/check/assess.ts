@@ -11,6 +11,7 @@ import { unsoundScheme } from './rules/scheme.js';
 
 /** What a stored string says about itself. Whether it is true is for a recomputation to show. */
 export interface Assessment extends Pick<Report, 'algorithm' | 'parameters'> {
+  format: string;
   /** The algorithm's best grade, before any finding. */
   best: Ceiling;
   findings: RatedFinding[];
@@ -28,11 +29,18 @@ export function assess(hash: StoredHash, reading?: Reading): Assessment {
   if (hash.kind !== 'slow') {
     const algorithm = hash.kind === 'plaintext' ? 'plaintext' : hash.algorithm;
     const parameters = hash.kind === 'cut' && hash.kdf ? describe(hash.kdf).parameters : {};
-    return { algorithm, parameters, best: 'unproven', findings: [unsoundScheme(hash)] };
+    const format = hash.kind === 'plaintext' ? 'plain text' : hash.scheme.name;
+    return { format, algorithm, parameters, best: 'unproven', findings: [unsoundScheme(hash)] };
   }
   const judged = reading ?? hash.readings[0];
   const { algorithm, parameters } = describe(judged.kdf);
   const refusal = costOverLimit(judged);
-  const findings = refusal ? [refusal] : RULES.flatMap((rule) => rule(judged, hash.scheme) ?? []);
-  return { algorithm, parameters, best: POLICY.algorithms[judged.kdf.algorithm], findings };
+  const findings = refusal ? [refusal] : RULES.flatMap((rule) => rule(judged) ?? []);
+  return {
+    format: judged.scheme.name,
+    algorithm,
+    parameters,
+    best: POLICY.algorithms[judged.kdf.algorithm],
+    findings,
+  };
 }

@@ -23,7 +23,7 @@ function severityOfString({ best, findings }: Judged): number {
 
 function weakestFirst(answers: Judged[]): Judged[] {
   const work = (answer: Judged): number => costAgainstFloor(answer)?.work ?? 0;
-  return answers.toSorted((a, b) => severityOfString(b) - severityOfString(a) || work(a) - work(b) || 0);
+  return answers.toSorted((a, b) => severityOfString(b) - severityOfString(a) || work(a) - work(b));
 }
 
 function kindOf({ algorithm, parameters }: Judged): string {

@@ -6,7 +6,7 @@ import type { Hasher } from '../hashes/gate.js';
 import { brokenLimit } from '../hashes/limits.js';
 import { UNKNOWN } from '../hashes/parse.js';
 import { exposureOf } from '../hashes/plaintext.js';
-import { inputOf, isComputable, isCutFrom, jobOf, matches, uncutBytesOf } from '../hashes/recompute.js';
+import { inputOf, isBeginningOf, isComputable, jobOf, matches, uncutBytesOf } from '../hashes/recompute.js';
 import type { Reading, SlowHash, StoredHash } from '../hashes/stored-hash.js';
 import { type Change, type Suspect, type Variant, variantsOf } from './changes/change.js';
 import { DiagnosisBudget } from './diagnosis-budget.js';
@@ -42,11 +42,14 @@ interface Attempt {
   variant: Variant;
 }
 
+/** Fast hashes run on the main thread, outside the gate, so only the likeliest changes are tried. */
+const FAST_SUSPECTS = 13;
+
 function fastDigestOf({ answer, password }: Case, suspects: Suspect[]): Examined | undefined {
   const algorithmFor = fastDigestTest(answer);
   const { hash } = answer;
   const scheme = hash.kind === 'fast' && !hash.bare ? hash.scheme : { name: 'recomputed from the password' };
-  for (const changes of [[], ...suspects]) {
+  for (const changes of [[], ...suspects.slice(0, FAST_SUSPECTS)]) {
     const [variant] = variantsOf(password, changes);
     const algorithm = variant && algorithmFor(variant.password);
     if (algorithm)
@@ -162,7 +165,7 @@ export class Examiner {
     tried.add('cut');
     const job = jobOf(reading, uncutBytes);
     if (!isComputable(job) || !this.#budget.allows(job)) return false;
-    if (!(await isCutFrom(reading, password, uncutBytes, this.#budget))) return false;
+    if (!(await isBeginningOf(reading, password, uncutBytes, this.#budget))) return false;
     const { kdf } = reading;
     puzzle.result = {
       proof: 'not-slow',

@@ -44,7 +44,7 @@ export async function inspectWith(text: string, password: Buffer, hasher: Hasher
     answer: readAnswer(text),
     suspects: SUSPECTS,
   });
-  const { algorithm, parameters, best, findings: read, evidence } = judge(examined);
+  const { format, algorithm, parameters, best, findings: read, evidence } = judge(examined);
   const findings = worstFirst([...read, ...evidence]);
   const variant = 'variant' in examined ? examined.variant : undefined;
   return {
@@ -53,7 +53,7 @@ export async function inspectWith(text: string, password: Buffer, hasher: Hasher
     parameters,
     policy: POLICY_VERSION,
     findings: findings.map(withoutCeiling),
-    format: examined.hash.kind === 'plaintext' ? 'plain text' : examined.hash.scheme.name,
+    format,
     recomputed: variant !== undefined || examined.proof === 'mismatch',
     matches: variant?.changes.every(({ finding }) => finding === null) ?? false,
   };

@@ -1,7 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import { JsonFields } from '../hashes/json-fields.js';
 import { MAX_ANSWER_BYTES } from '../hashes/limits.js';
-import type { FailedReply, HttpReply, OversizedReply, Reply } from '../net/outbound.js';
+import { describeFailure } from '../net/describe-failure.js';
+import type { FailedReply, FailureReason, HttpReply, OversizedReply, Reply } from '../net/outbound.js';
 import { redirectTarget } from './redirect.js';
 import type { Finding } from './report.js';
 
@@ -23,60 +24,30 @@ function of(code: string, message: string, fix: string): Finding {
   return { code, message, fix };
 }
 
-function failureFinding({ reason, detail }: FailedReply): Finding {
-  const checkServer = 'Check that the server is running and that a firewall lets us reach its port.';
-  switch (reason) {
-    case 'blocked':
-      return of(
-        'address-refused',
-        `The endpoint was not contacted: ${detail}.`,
-        'Serve it on a public address and a usual web port.',
-      );
-    case 'unknown-host':
-      return of(
-        'dns-failure',
-        'The host name does not exist in DNS.',
-        'Check its spelling, and its A and AAAA records.',
-      );
-    case 'dns':
-      return of(
-        'dns-failure',
-        `DNS gave no answer for the host name (${detail}).`,
-        "Check the domain's name servers.",
-      );
-    case 'refused':
-      return of(
-        'connection-failed',
-        'The connection was refused: nothing listens on that port.',
-        checkServer,
-      );
-    case 'no-route':
-      return of('connection-failed', `The connection could not be opened (${detail}).`, checkServer);
-    case 'reset':
-      return of(
-        'connection-reset',
-        'The connection was closed before a whole reply came.',
-        "Look for a crash in the server's log, or a block in the firewall's.",
-      );
-    case 'tls':
-      return of(
-        'tls-error',
-        `The TLS handshake failed (${detail}).`,
-        'Serve a current certificate for this host name, with its full chain, from a public authority.',
-      );
-    case 'timeout':
-      return of(
-        'timeout',
-        `The request timed out: no whole reply came within ${detail}.`,
-        'Check that the server is up and not overloaded, and that the endpoint ends its reply.',
-      );
-    case 'not-http':
-      return of(
-        'not-http',
-        'The reply was not valid HTTP.',
-        'Check the port, and whether it expects http or https.',
-      );
-  }
+const CHECK_SERVER = 'Check that the server is running and that a firewall lets us reach its port.';
+
+const FAILURES: Record<FailureReason, [code: string, fix: string]> = {
+  blocked: ['address-refused', 'Serve the endpoint on a public address and a usual web port.'],
+  'unknown-host': ['dns-failure', "Check the name's spelling, and its A and AAAA records."],
+  dns: ['dns-failure', "Check the domain's name servers."],
+  refused: ['connection-failed', CHECK_SERVER],
+  'no-route': ['connection-failed', CHECK_SERVER],
+  reset: ['connection-reset', "Look for a crash in the server's log, or a block in the firewall's."],
+  tls: [
+    'tls-error',
+    'Serve https on this port, with a current certificate for this host name and its full chain.',
+  ],
+  timeout: [
+    'timeout',
+    'Check that the server is up and not overloaded, and that the endpoint ends its reply.',
+  ],
+  'not-http': ['not-http', 'Check the port, and whether it expects http or https.'],
+};
+
+function failureFinding(reply: FailedReply): Finding {
+  const [code, fix] = FAILURES[reply.reason];
+  const clause = describeFailure(reply);
+  return of(code, `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`, fix);
 }
 
 function statusFix(status: number): string {

@@ -31,12 +31,12 @@ export interface StoredReading extends Pick<Report, 'algorithm' | 'parameters'> 
  */
 export function readStored(text: string): StoredReading {
   const { hash } = readAnswer(text);
-  const { algorithm, parameters, best, findings } = assess(hash);
+  const { format, algorithm, parameters, best, findings } = assess(hash);
   const { outcome, grade } = verdictOf(worstOf([POLICY.bestWithoutProbes, best, ...ceilingsOf(findings)]));
   const reading = hash.kind === 'slow' ? hash.readings[0] : undefined;
   return {
     kind: hash.kind,
-    format: hash.scheme.name,
+    format,
     outcome,
     grade,
     algorithm,

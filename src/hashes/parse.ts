@@ -1,6 +1,8 @@
 import { isColumnWidth } from './column-width.js';
+import { adonisBcrypt } from './formats/adonis-bcrypt.js';
 import { argon2 } from './formats/argon2.js';
 import { aspnetIdentity } from './formats/aspnet-identity.js';
+import { atlassian } from './formats/atlassian.js';
 import { bcrypt } from './formats/bcrypt.js';
 import { betterAuth } from './formats/better-auth.js';
 import { django } from './formats/django.js';
@@ -8,8 +10,13 @@ import { bareDigest, labelledDigest, labelledPlaintext } from './formats/fast.js
 import { keycloak } from './formats/keycloak.js';
 import { lambdaworks } from './formats/lambdaworks.js';
 import { legacy } from './formats/legacy.js';
+import { magento } from './formats/magento.js';
 import { passlib } from './formats/passlib.js';
+import { pbkdf2Colons } from './formats/pbkdf2-colons.js';
 import { pbkdf2Phc } from './formats/pbkdf2-phc.js';
+import { prefixed } from './formats/prefixed.js';
+import { scryptCrypt } from './formats/scrypt-crypt.js';
+import { scryptHex } from './formats/scrypt-hex.js';
 import { scryptPhc } from './formats/scrypt-phc.js';
 import { spring } from './formats/spring.js';
 import { knownByName } from './formats/unrecomputable.js';
@@ -31,7 +38,14 @@ const FORMATS: Format[] = [
   wordpress,
   aspnetIdentity,
   keycloak,
+  adonisBcrypt,
+  scryptCrypt,
+  scryptHex,
+  pbkdf2Colons,
+  atlassian,
+  magento,
   betterAuth,
+  prefixed((text) => bcrypt(text) ?? argon2(text) ?? scryptCrypt(text) ?? knownByName(text) ?? legacy(text)),
   knownByName,
   legacy,
   labelledPlaintext,

@@ -20,7 +20,8 @@ export function inputOf({ kdf, prepare }: Reading, password: Buffer): Buffer {
   return kdf.algorithm === 'bcrypt' ? input.subarray(0, BCRYPT_INPUT_BYTES) : input;
 }
 
-async function beginsWithDigest(
+/** Whether the digest is the beginning of the `outputBytes` that `password` gives. */
+export async function isBeginningOf(
   reading: Reading,
   password: Buffer,
   outputBytes: number,
@@ -38,7 +39,7 @@ export async function matches(
   password: Buffer,
   hasher: Pick<Hasher, 'derive'>,
 ): Promise<boolean> {
-  return reading.canonical && beginsWithDigest(reading, password, reading.digest.length, hasher);
+  return reading.canonical && isBeginningOf(reading, password, reading.digest.length, hasher);
 }
 
 /** The length that a well-formed digest would have had, if its mismatch could come from a cut. */
@@ -47,14 +48,4 @@ export function uncutBytesOf({ openEnded, readings: [reading] }: SlowHash): numb
   // Argon2 mixes the length into its output. The others' cut digests match, unless they end in mid-byte.
   if (!openEnded || digest.length === 32 || (canonical && !('m' in kdf))) return undefined;
   return [32, 64].find((bytes) => bytes > digest.length);
-}
-
-/** Whether the digest is the beginning of a longer one that `password` gives. */
-export function isCutFrom(
-  reading: Reading,
-  password: Buffer,
-  uncutBytes: number,
-  hasher: Pick<Hasher, 'derive'>,
-): Promise<boolean> {
-  return beginsWithDigest(reading, password, uncutBytes, hasher);
 }

@@ -10,6 +10,7 @@ export interface Scheme {
 
 /** One way to recompute a stored string. */
 export interface Reading {
+  scheme: Scheme;
   kdf: Kdf;
   salt: Buffer;
   digest: Buffer;
@@ -87,7 +88,7 @@ export function slowHash(scheme: Scheme, kdf: Kdf, parts: SlowParts): StoredHash
   return {
     kind: 'slow',
     scheme,
-    readings: [{ kdf, salt: salt.bytes, digest: digest.bytes, canonical, prepare, associatedData }],
+    readings: [{ scheme, kdf, salt: salt.bytes, digest: digest.bytes, canonical, prepare, associatedData }],
     openEnded: digestLength === undefined && !digest.text.endsWith('='),
   };
 }
@@ -101,7 +102,8 @@ export function anyOf(first: StoredHash, ...others: StoredHash[]): StoredHash {
 
 /** Credits a string to the framework that wrapped it in a prefix. */
 export function wrapped(scheme: Scheme, inner: StoredHash | undefined): StoredHash {
-  return inner ? { ...inner, scheme } : malformed(scheme);
+  if (inner?.kind !== 'slow') return inner ? { ...inner, scheme } : malformed(scheme);
+  return { ...inner, scheme, readings: [{ ...inner.readings[0], scheme }] };
 }
 
 /**

@@ -29,19 +29,23 @@ export function textChange(
   return { stage, finding, apply: (password) => edits.map((edit) => Buffer.from(edit(password.toString()))) };
 }
 
-export function variantsOf(password: Buffer, changes: Iterable<Change>): Variant[] {
+/** Spellings of a change often agree, and without merging them their number would multiply at each step. */
+function applyTo(variants: Variant[], change: Change): Variant[] {
+  const distinct = new Map<string, Variant>();
+  for (const before of variants) {
+    for (const password of change.apply(before.password)) {
+      const key = password.toString('hex');
+      if (distinct.has(key)) continue;
+      distinct.set(
+        key,
+        password.equals(before.password) ? before : { password, changes: [...before.changes, change] },
+      );
+    }
+  }
+  return [...distinct.values()];
+}
+
+export function variantsOf(password: Buffer, changes: Change[]): Variant[] {
   const inOrder = [...new Set(changes)].sort((a, b) => STAGES.indexOf(a.stage) - STAGES.indexOf(b.stage));
-  return inOrder.reduce<Variant[]>(
-    (variants, change) =>
-      variants.flatMap((before) =>
-        change
-          .apply(before.password)
-          .map((after) =>
-            after.equals(before.password)
-              ? before
-              : { password: after, changes: [...before.changes, change] },
-          ),
-      ),
-    [{ password, changes: [] }],
-  );
+  return inOrder.reduce(applyTo, [{ password, changes: [] }]);
 }

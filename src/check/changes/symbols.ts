@@ -87,6 +87,7 @@ const RARE_EDITS: Suspect[] = [
   [removed('Single quotes', /'/g)],
   [removed('HTML symbols', /[&<>]/g)],
   [removed('Symbols and spaces', /["'&<>\\ ]/g)],
+  [removed('Quotes, angle brackets, backslashes and spaces', /["'<>\\ ]/g)],
   [removed('An angle bracket and everything after it', /<.*/g)],
 ];
 

@@ -1,8 +1,8 @@
-import type { Reading, Scheme } from '../../hashes/stored-hash.js';
+import type { Reading } from '../../hashes/stored-hash.js';
 import { algorithmName, costPhrase, floorFor, standingOf } from '../cost.js';
 import { type RatedFinding, scaledFinding } from '../finding.js';
 
-export function lowCost({ kdf }: Reading, scheme: Scheme): RatedFinding | undefined {
+export function lowCost({ kdf, scheme }: Reading): RatedFinding | undefined {
   const { work, atFloor } = standingOf(kdf);
   if (atFloor) return undefined;
   const floor = floorFor(kdf);

@@ -21,9 +21,9 @@ const COLOURS: Record<Outcome, 'green' | 'red' | 'yellow'> = {
 };
 const LABEL_WIDTH = 11;
 
-/** Plain unless stdout is a terminal that wants colour. */
+/** Node 20's `styleText` colours a list of styles even in a pipe, so the terminal is asked here. */
 function paint(style: Style, text: string): string {
-  return styleText(style, text, { stream: process.stdout });
+  return process.stdout.isTTY && process.stdout.hasColors() ? styleText(style, text) : text;
 }
 
 /** In a pipe or a log each sentence stays on one line, where a search can find it. */

@@ -6,6 +6,10 @@ const scheme: Scheme = {
   name: 'Better Auth scrypt',
   setting: 'emailAndPassword.password.hash and verify, to functions whose output records its cost',
 };
+const BY_HAND: Scheme = {
+  name: 'salt:digest from node:crypto',
+  setting: 'to a format that records its cost, such as a PHC string',
+};
 const DIGEST_LENGTH = 128;
 
 function nfkc(password: Buffer): Buffer {
@@ -13,8 +17,8 @@ function nfkc(password: Buffer): Buffer {
 }
 
 /**
- * `<32 hex>:<128 hex>`, with no cost; the salt is used as text. Hand-written Node.js code often stores
- * `crypto.scrypt` at its defaults in the very same shape, so that is the second reading.
+ * `<32 hex>:<128 hex>`, with no cost; the salt is used as text. Two much-copied snippets for
+ * `node:crypto` store the very same shape, so they are further readings.
  */
 export const betterAuth: Format = (text) => {
   const [, salt, digest] = /^([0-9a-f]{32}):([0-9a-f]{1,128})$/.exec(text) ?? [];
@@ -23,6 +27,7 @@ export const betterAuth: Format = (text) => {
   const parts = { salt: utf8(salt), digest: hex(digest), digestLength: DIGEST_LENGTH };
   return anyOf(
     slowHash(scheme, { algorithm: 'scrypt', N: 16_384, r: 16, p: 1 }, { ...parts, prepare: nfkc }),
-    slowHash(scheme, { algorithm: 'scrypt', N: 16_384, r: 8, p: 1 }, parts),
+    slowHash(BY_HAND, { algorithm: 'scrypt', N: 16_384, r: 8, p: 1 }, parts),
+    slowHash(BY_HAND, { algorithm: 'pbkdf2', hashFunction: 'sha512', iterations: 1000 }, parts),
   );
 };

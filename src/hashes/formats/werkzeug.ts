@@ -1,4 +1,4 @@
-import { ANYTHING, HEX, hex, utf8 } from '../encoding.js';
+import { ANYTHING, hex, utf8 } from '../encoding.js';
 import { hashFunctionNamed, type Kdf, OUTPUT_BYTES } from '../kdf.js';
 import { decimal } from '../phc.js';
 import { type Format, malformed, readFields, type Scheme, slowHash } from '../stored-hash.js';
@@ -23,7 +23,7 @@ export const werkzeug: Format = (text) => {
   const algorithm = /^(scrypt|pbkdf2):/.exec(text)?.[1];
   if (!algorithm) return undefined;
   const scheme = algorithm === 'scrypt' ? SCRYPT : PBKDF2;
-  const shapes = [/^\w+(?::[\w-]{0,24}){1,3}$/, ANYTHING, HEX] as const;
+  const shapes = [/^\w+(?::[\w-]{0,24}){1,3}$/, ANYTHING, /^[0-9a-f]*$/] as const;
   return readFields(text, { scheme, algorithm, shapes }, ([method, salt, digest]) => {
     const kdf = kdfOf(method);
     if (!kdf) return malformed(scheme);

@@ -1,0 +1,107 @@
+import { createHash, randomBytes } from 'node:crypto';
+import bcrypt from 'bcrypt';
+import { Webhook } from 'standardwebhooks';
+import { describe, expect, it } from 'vitest';
+import { newSigningSecret } from '../../src/net/signature.js';
+import { cheapHash, strongHash, withSite } from '../check/sites.js';
+import { runCli } from '../support/cli.js';
+import { freePort } from '../support/loopback.js';
+
+const check = (answer, args = [], options = {}) =>
+  withSite(answer, async ({ url, seen }) => ({ ...(await runCli(['check', url, ...args], options)), seen }));
+const sound = (password) => strongHash(password);
+const crypt64 = (length) => randomBytes(length).toString('hex').slice(0, length);
+
+describe.concurrent('a site with one fault', () => {
+  it.for([
+    [undefined, 'A+', 0, sound],
+    ['trimmed', 'A+', 0, (p) => sound(p.trim())],
+    ['normalized', 'A+', 0, (p) => sound(p.normalize('NFKC'))],
+    ['bcrypt-72-bytes', 'A', 0, (p) => bcrypt.hash(p, 10)],
+    ['low-cost', 'B', 0, (p) => strongHash(p, { timeCost: 2 })],
+    ['low-cost', 'C', 1, (p) => cheapHash(p)],
+    ['short-salt', 'B', 0, (p) => cheapHash(p, { iterations: 60_000, salt: randomBytes(6) }), ['low-cost']],
+    ['escaped', 'B', 0, (p) => sound(p.replace(/['"\\]/g, '\\$&'))],
+    ['case-folded', 'C', 1, (p) => sound(p.toLowerCase())],
+    ['stripped', 'C', 1, (p) => sound(p.replace(/<[^>]*>/g, ''))],
+    ['non-ascii-lost', 'C', 1, (p) => sound(p.replace(/[^ -~]/gu, '?'))],
+    ['truncated', 'C', 1, (p) => sound(p.slice(0, 32))],
+    ['salt-reused', 'D', 1, (p) => strongHash(p, { salt: Buffer.from('one for everybody') })],
+    ['legacy-scheme', 'D', 1, () => `$1$${crypt64(8)}$${crypt64(22)}`],
+    ['fast-hash', 'F', 1, (p) => createHash('sha1').update(p).digest('hex')],
+    ['plaintext', 'F', 1, (p) => p],
+    ['password-ignored', 'F', 1, () => sound('undefined')],
+    ['short-digest', 'F', 1, async (p) => (await bcrypt.hash(p, 4)).slice(0, 50)],
+    ['mismatch', null, 3, (p) => sound(`${p}pepper`)],
+    ['unknown-format', null, 3, () => randomBytes(80).toString('base64')],
+    ['cost-over-limit', null, 3, () => bcrypt.hashSync('x', 4).replace('$04$', '$31$')],
+  ])(
+    'gets the finding %s, grade %s and exit code %i',
+    async ([finding, grade, exitCode, answer, others = []]) => {
+      const { code, stdout, stderr } = await check(answer, ['--json']);
+      const report = JSON.parse(stdout);
+      expect(Object.keys(report)).toEqual([
+        'outcome',
+        'grade',
+        'algorithm',
+        'parameters',
+        'policy',
+        'findings',
+      ]);
+      expect([report.grade, code, stderr]).toEqual([grade, exitCode, '']);
+      expect(report.findings.map((one) => one.code)).toEqual(finding ? [...others, finding] : []);
+    },
+  );
+});
+
+describe.concurrent('check', () => {
+  it('exits with 1 under --min-grade, and says why', async () => {
+    const { code, stdout } = await check((p) => strongHash(p, { timeCost: 2 }), ['--min-grade', 'a']);
+    expect(code).toBe(1);
+    expect(stdout).toMatch(/^PASSED {2}grade B, under the minimum of A\n/);
+    expect(stdout).toContain('the floor is m=19456 KiB, t=2');
+  });
+
+  it('does not let --min-grade turn a failure into a pass', async () => {
+    expect((await check((password) => password, ['--min-grade', 'F'])).code).toBe(1);
+  });
+
+  it('signs with the secret in the environment, and sends extra headers', async () => {
+    const secret = newSigningSecret();
+    const args = ['--header', 'Authorization: Bearer a:b', '--header', 'X-Stage:two'];
+    const { seen } = await check((p) => cheapHash(p), args, { env: { SALTEDHASHED_SECRET: secret } });
+    const [{ body, headers, password }] = seen;
+    expect(new Webhook(secret).verify(body, headers)).toEqual({ password });
+    expect(headers).toMatchObject({
+      authorization: 'Bearer a:b',
+      'x-stage': 'two',
+      'user-agent': expect.stringContaining('SaltedHashed/'),
+    });
+  });
+
+  it('understands a local address with no scheme, and exits with 3 when nothing listens there', async () => {
+    const { code, stdout } = await runCli(['check', `127.0.0.1:${await freePort()}/hash`]);
+    expect(code).toBe(3);
+    expect(stdout).toMatch(/^UNREACHABLE.*http:\/\/127.*connection was refused/s);
+  });
+
+  it("prints none of a site's control characters", async () => {
+    const { stdout } = await check(() => '\u001b[2J\u001b]0;owned\u0007\rPASSED');
+    expect(stdout).toMatch(/^UNPROVEN[ -~\n]*$/);
+  });
+
+  it.for([
+    [['ftp://127.0.0.1/hash'], 'http or https URL'],
+    [['not a url'], 'http or https URL'],
+    [['http://me:hunter2@127.0.0.1/'], 'credentials'],
+    [['http://127.0.0.1/', '--secret', 'hunter2!'], 'whsec_'],
+    [['http://127.0.0.1/', '--header', 'hunter2'], 'Name: value'],
+    [['http://127.0.0.1/', '--header', 'Content-Length: 1'], 'cannot set'],
+    [['http://127.0.0.1/', '--min-grade', 'E'], 'A+, A, B'],
+  ])('refuses %j with exit code 2', async ([args, words]) => {
+    const { code, stdout, stderr } = await runCli(['check', ...args]);
+    expect([code, stdout]).toEqual([2, '']);
+    expect(stderr).toContain(words);
+    expect(stderr).not.toContain('hunter2');
+  });
+});
