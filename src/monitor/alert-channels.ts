@@ -1,3 +1,4 @@
+import { addAbortListener } from 'node:events';
 import { SECOND } from '../duration.js';
 import { describeFailure } from '../net/describe-failure.js';
 import { errorCode } from '../net/dns.js';
@@ -17,6 +18,16 @@ export interface AlertChannel {
   send(alert: Alert, site: Site, signal: AbortSignal): Promise<Sent>;
 }
 
+const RESTARTING: Sent = { kind: 'retry', reason: 'The service was restarting.' };
+
+/** A mail cannot be called back, but a service that is stopping need not wait for a server that hangs. */
+function unlessAborted(signal: AbortSignal, sending: Promise<void>): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const listening = addAbortListener(signal, () => reject(signal.reason));
+    sending.then(resolve, reject).finally(() => listening[Symbol.dispose]());
+  });
+}
+
 export function emailChannel(deps: {
   mailer: Mailer;
   accounts: AccountStore;
@@ -25,13 +36,14 @@ export function emailChannel(deps: {
   return {
     name: 'email',
     concurrency: 8,
-    async send(alert, site) {
+    async send(alert, site, signal) {
       const account = await deps.accounts.get(site.accountId);
       if (!account) return { kind: 'give-up', reason: 'The account was deleted.' };
       try {
-        await deps.mailer.send(alertMail(alert, site, account.email, deps.baseUrl));
+        await unlessAborted(signal, deps.mailer.send(alertMail(alert, site, account.email, deps.baseUrl)));
         return { kind: 'delivered' };
       } catch (error) {
+        if (signal.aborted) return RESTARTING;
         const status = (error as { responseCode?: number }).responseCode;
         const reason = status
           ? `answered with status ${status}`
@@ -65,7 +77,7 @@ export function webhookChannel(deps: { outbound: Outbound; vault: Vault; baseUrl
         return { kind: 'retry', reason: `The webhook answered with status ${reply.status}.` };
       } catch (error) {
         if (error instanceof PostponedError) return { kind: 'retry', reason: error.message };
-        if (signal.aborted) return { kind: 'retry', reason: 'The service was restarting.' };
+        if (signal.aborted) return RESTARTING;
         throw error;
       }
     },
