@@ -9,16 +9,21 @@ export interface CostMeter {
   verdict: string;
 }
 
+function twoDigits(value: number): number {
+  return Number(value.toPrecision(2));
+}
+
 export function costMeter(report: Report): CostMeter | null {
   const cost = costAgainstFloor(report);
   if (!cost) return null;
   const { work, atFloor, seen, floor } = cost;
   // Enough work in all can still miss the floor in one parameter.
   const position = Math.max(1, Math.min(atFloor ? 99 : 48, 50 + 25 * Math.log10(work)));
-  const rounded = (value: number): number => Number(value.toPrecision(2));
-  let verdict =
-    work < 1 ? `${rounded(work * 100)}% of the work that the floor asks` : 'under the floor in one parameter';
+  // 99.8% must not be rounded up to a floor that it misses.
+  const percent = Math.min(99, twoDigits(work * 100));
+  let verdict = work < 1 ? `${percent}% of the work that the floor asks` : 'under the floor in one parameter';
   if (atFloor)
-    verdict = rounded(work) > 1 ? `${rounded(work)} times the work that the floor asks` : 'just at the floor';
+    verdict =
+      twoDigits(work) > 1 ? `${twoDigits(work)} times the work that the floor asks` : 'just at the floor';
   return { position, seen, floor, verdict };
 }

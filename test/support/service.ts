@@ -1,0 +1,85 @@
+import { pino } from 'pino';
+import { expect, onTestFinished } from 'vitest';
+import { buildCore } from '../../src/cli/service/core.ts';
+import { buildService } from '../../src/cli/service/service.ts';
+import { openStorage } from '../../src/cli/service/storage.ts';
+import { readConfig } from '../../src/config.ts';
+import { apiClient, badgeMessage } from './api-client.ts';
+import { eventually } from './eventually.ts';
+import { scratchFolder } from './scratch.ts';
+
+/** Names resolve nowhere unless a test says otherwise, so nothing here can reach past loopback. */
+async function noSuchHost() {
+  throw Object.assign(new Error('no such host'), { code: 'ENOTFOUND' });
+}
+
+/** The whole service in this process, on SQLite, with a clock that the test can move. */
+export async function startService(
+  settings = {},
+  { role = 'all', network, txt = new Map(), time = { ahead: 0 } } = {},
+) {
+  const env = {
+    DATA_DIR: settings.DATA_DIR ?? scratchFolder(),
+    ALLOW_PRIVATE_TARGETS: 'true',
+    RATE_LIMIT: '10000',
+    ...settings,
+  };
+  const config = readConfig(env);
+  const core = buildCore(config, await openStorage(config), () => Date.now() + time.ahead);
+  const printed = [];
+  const logged = [];
+  const routes = [];
+  const service = await buildService(core, role, {
+    log: pino({ level: 'debug' }, { write: (line) => logged.push(line) }),
+    print: (text) => printed.push(text),
+    resolveTxt: async (name) => ({ kind: 'records', records: txt.get(name) ?? [] }),
+    network: { resolve: noSuchHost, ...network },
+  });
+  service.app.addHook('onRoute', ({ method, url }) => {
+    for (const one of [method].flat()) routes.push({ method: one, url });
+  });
+  const url = await service.app.listen({ host: '127.0.0.1', port: Number(settings.PORT ?? 0) });
+  service.start();
+  let stopping;
+  const stop = () => {
+    stopping ??= service.stop();
+    return stopping;
+  };
+  onTestFinished(stop);
+
+  return {
+    ...core,
+    app: service.app,
+    web: service.web,
+    env,
+    url,
+    time,
+    txt,
+    printed,
+    logged,
+    routes,
+    stop,
+    badge: (host) => badgeMessage(url, host),
+    metrics: async () => (await fetch(`${url}/metrics`)).text(),
+
+    async owner(email = 'owner@example.com') {
+      const account = await core.accounts.ensure(email);
+      return Object.assign(apiClient(url, await core.credentials.issueApiToken(account.id, 'test')), {
+        account,
+      });
+    },
+
+    /** Moves the clock to the site's due time, and waits for the scheduler to record a check. */
+    async nextScheduledCheck({ id }) {
+      const before = await core.store.sites.get(id);
+      time.ahead += Math.max(0, before.dueAt - core.clock());
+      core.writer.emit('written', { ...before, dueAt: 0 });
+      return eventually(async () => {
+        const site = await core.store.sites.get(id);
+        expect(site.latestCheck.id).not.toBe(before.latestCheck?.id);
+        expect(site.outbox).toBeNull();
+        return site.latestCheck;
+      });
+    },
+  };
+}
