@@ -21,8 +21,8 @@ const BATCH = 500;
  */
 export class PassBoard {
   readonly #passes = new Map<string, Pass>();
-  /** Hosts that this process has written since they were last read, each with the number of that write. */
-  readonly #dirty = new Map<string, number>();
+  /** Hosts that this process has written since they were last read, with the number of the last write to end. */
+  readonly #dirty = new Map<string, { running: number; ended: number }>();
   #writes = 0;
   #cursor: FeedCursor | undefined;
   #polledAt = Number.NEGATIVE_INFINITY;
@@ -58,10 +58,19 @@ export class PassBoard {
     return this.#storeDown ? null : this.#lookUp(host);
   }
 
-  /** Called for every write that this process makes, so that it shows here at once. */
-  touched(host: string): void {
-    this.#writes += 1;
-    this.#dirty.set(host, this.#writes);
+  /**
+   * Called as each write of this process begins, so that it shows here at once. Its end would be too
+   * late: MongoDB lets a write be read before it acknowledges it.
+   */
+  touched(host: string, write: Promise<unknown>): void {
+    const writes = this.#dirty.get(host) ?? { running: 0, ended: 0 };
+    this.#dirty.set(host, writes);
+    writes.running += 1;
+    const end = (): void => {
+      writes.running -= 1;
+      writes.ended = ++this.#writes;
+    };
+    write.then(end, end);
   }
 
   async poll(): Promise<void> {
@@ -80,7 +89,9 @@ export class PassBoard {
       } else {
         await this.#refresh([...new Set([...hosts, ...touched])]);
       }
-      for (const [host, write] of this.#dirty) if (write <= writesBefore) this.#dirty.delete(host);
+      for (const [host, { running, ended }] of this.#dirty) {
+        if (running === 0 && ended <= writesBefore) this.#dirty.delete(host);
+      }
       this.#cursor = cursor;
       this.#polledAt = startedAt;
     } catch (error) {

@@ -3,8 +3,14 @@ import type { Site } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import { settled } from './state.js';
 
-/** The one way to change a stored site. `written` tells the rest of this process, without waiting for a poll. */
-export class SiteWriter extends EventEmitter<{ written: [site: Site]; alerted: [] }> {
+interface Events {
+  writing: [host: string, write: Promise<unknown>];
+  written: [site: Site];
+  alerted: [];
+}
+
+/** The one way to change a stored site. Its events tell the rest of this process, without waiting for a poll. */
+export class SiteWriter extends EventEmitter<Events> {
   constructor(private readonly store: Pick<Store, 'sites' | 'checks' | 'alerts'>) {
     super();
   }
@@ -37,8 +43,7 @@ export class SiteWriter extends EventEmitter<{ written: [site: Site]; alerted: [
   }
 
   async remove(site: Site, now: number): Promise<void> {
-    await this.store.sites.remove(site.id, now);
-    this.emit('written', site);
+    await this.#announced(site, this.store.sites.remove(site.id, now));
     await this.removeHistory(site.id);
   }
 
@@ -47,13 +52,18 @@ export class SiteWriter extends EventEmitter<{ written: [site: Site]; alerted: [
     await this.store.checks.removeOfSite(siteId);
   }
 
+  #announced<T>({ host }: Site, write: Promise<T>): Promise<T> {
+    this.emit('writing', host, write);
+    return write;
+  }
+
   async #write(id: string, change: (site: Site) => Site | undefined): Promise<Site | undefined> {
     for (;;) {
       const current = await this.store.sites.get(id);
       const changed = current && change(current);
       if (!changed) return undefined;
       const site = settled({ ...changed, revision: current.revision + 1 });
-      if (await this.store.sites.replace(site)) {
+      if (await this.#announced(site, this.store.sites.replace(site))) {
         this.emit('written', site);
         return site;
       }

@@ -57,15 +57,23 @@ it("follows another process's change at the next poll, and within five seconds w
 
 it('shows a change of this process at once, even one made during a poll', async () => {
   const { store, passes, board, fail } = await loaded();
-  board.touched(HOST);
+  board.touched(HOST, Promise.resolve());
   passes.ofHosts = async (hosts) => {
     passes.ofHosts = store.passes.ofHosts;
     const stale = await store.passes.ofHosts(hosts);
     await fail();
-    board.touched(HOST);
+    board.touched(HOST, Promise.resolve());
     return stale;
   };
   await board.poll();
+  expect(await board.passOf(HOST)).toBeNull();
+});
+
+it('shows a change of this process that can be read but is not yet acknowledged', async () => {
+  const { board, fail } = await loaded();
+  board.touched(HOST, new Promise(() => {}));
+  await board.poll();
+  await fail();
   expect(await board.passOf(HOST)).toBeNull();
 });
 

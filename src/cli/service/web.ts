@@ -22,7 +22,7 @@ export async function buildWebServices(core: Core, outside: Outside, metrics: Me
   const intervalMs = config.checkIntervalMs;
 
   const board = new PassBoard({ passes: store.passes, clock, intervalMs, log });
-  writer.on('written', (site) => board.touched(site.host));
+  writer.on('writing', (host, write) => board.touched(host, write));
   const search = new TokenSearch(outside.outboundFor('proofs'), outside.resolveTxt);
   const linksPerRecipient = quota('links', 5, 15 * MINUTE);
 
