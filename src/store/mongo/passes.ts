@@ -8,8 +8,11 @@ const OVERLAP_MS = 10_000;
 
 const SHOWN_FIELDS = { _id: 0, host: 1, 'shown.checkedAt': 1, 'shown.grade': 1, 'shown.algorithm': 1 };
 
+/** Half of a surrogate pair is no character to MongoDB, which would refuse the pattern. */
 function literally(text: string): string {
-  return text.replace(/[^a-z\d]/giu, (character) => `\\x{${character.codePointAt(0)?.toString(16)}}`);
+  return text
+    .replace(/\p{Cs}/gu, '\uFFFD')
+    .replace(/[^a-z\d]/giu, (character) => `\\x{${character.codePointAt(0)?.toString(16)}}`);
 }
 
 export function passStore(sites: Documents, db: Db): PassStore {
