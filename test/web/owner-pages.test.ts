@@ -112,9 +112,9 @@ it('deletes an account with all its data', async () => {
 
 it.each([
   ['bcrypt', { cost: 10 }, 50, 'just at the floor'],
-  ['bcrypt', { cost: 12 }, 65, '4 times the work'],
-  ['bcrypt', { cost: 4 }, 5, '1.6% of the work'],
-  ['pbkdf2', { hashFunction: 'sha256', iterations: 599_000 }, 48, '99% of the work'],
+  ['bcrypt', { cost: 12 }, 65, '4 times the floor’s work'],
+  ['bcrypt', { cost: 4 }, 5, '1.6% of the floor’s work'],
+  ['pbkdf2', { hashFunction: 'sha256', iterations: 599_000 }, 48, '99% of the floor’s work'],
 ])('places %s %j on the cost meter', (algorithm, parameters, position, verdict) => {
   const meter = costMeter(aReport('A', { algorithm, parameters }));
   expect(Math.round(meter.position)).toBe(position);

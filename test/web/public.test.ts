@@ -134,5 +134,8 @@ it('shows on /docs the very example files that the tests run', async () => {
   const stacks = JSON.parse(read('stacks.json'));
   expect(stacks).toHaveLength(6);
   for (const { file, costNote } of stacks)
-    expect([page.includes(read(file)), page.includes(costNote)], file).toEqual([true, true]);
+    expect([page.includes(read(file)), page.replace(/<\/?code>/g, '`').includes(costNote)], file).toEqual([
+      true,
+      true,
+    ]);
 });

@@ -21,9 +21,8 @@ export function costMeter(report: Report): CostMeter | null {
   const position = Math.max(1, Math.min(atFloor ? 99 : 48, 50 + 25 * Math.log10(work)));
   // 99.8% must not be rounded up to a floor that it misses.
   const percent = Math.min(99, twoDigits(work * 100));
-  let verdict = work < 1 ? `${percent}% of the work that the floor asks` : 'under the floor in one parameter';
+  let verdict = work < 1 ? `${percent}% of the floor’s work` : 'under the floor in one parameter';
   if (atFloor)
-    verdict =
-      twoDigits(work) > 1 ? `${twoDigits(work)} times the work that the floor asks` : 'just at the floor';
+    verdict = twoDigits(work) > 1 ? `${twoDigits(work)} times the floor’s work` : 'just at the floor';
   return { position, seen, floor, verdict };
 }
