@@ -1,0 +1,39 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect } from 'vitest';
+import { apiClient } from '../support/api-client.ts';
+import { startService } from '../support/service.ts';
+
+const FIXTURES = fileURLToPath(new URL('../fixtures/', import.meta.url));
+
+/** For each released schema: data that its version wrote, and what its API then answered. Never edit them. */
+export const RELEASED = readdirSync(FIXTURES)
+  .filter((name) => name.startsWith('schema-'))
+  .map((name) => ({
+    name,
+    database: join(FIXTURES, name, 'saltedhashed.db'),
+    dump: readFileSync(join(FIXTURES, name, 'dump.jsonl'), 'utf8'),
+    ...JSON.parse(readFileSync(join(FIXTURES, name, 'expected.json'), 'utf8')),
+  }));
+
+/** Serves the data as of the day that it was written, with no worker, so none of its addresses is contacted. */
+export async function expectWhole({ dump, token, answers }, settings) {
+  const time = { ahead: Date.parse(JSON.parse(dump.split('\n')[0]).exportedAt) - Date.now() };
+  const service = await startService(settings, { role: 'web', time });
+  const owner = apiClient(service.url, token);
+  for (const [path, answer] of Object.entries(answers)) {
+    expect(await owner.get(path), path).toMatchObject(answer);
+  }
+  for (const { host, confirmed, suspended } of answers['/sites'].items) {
+    expect((await service.badge(host)) !== 'not confirmed').toBe(confirmed);
+    expect(await service.store.suspensions.has(host)).toBe(suspended);
+  }
+  await service.stop();
+}
+
+/** A dump without the header's date and the checksums that follow from it. */
+export function recordsIn(dump) {
+  const lines = dump.trimEnd().split('\n').slice(1, -1);
+  return lines.map((line) => JSON.parse(line)).map(({ collection, record }) => ({ collection, record }));
+}
