@@ -7,14 +7,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-
-interface Measurement {
-  measure: string;
-  value: number;
-  unit: string;
-  target: string;
-  met: boolean;
-}
+import { atMost, type Measurement } from './measurement.js';
 
 interface Run {
   seconds: number;
@@ -88,10 +81,6 @@ async function runBarePass(file: string, rows: number): Promise<Run> {
   const run = await runNode(['--input-type=module', '--eval', BARE_PASS, file]);
   if (Number(run.stdout) !== rows + 1) throw new Error(`csv-parse read ${run.stdout.trim()} records`);
   return run;
-}
-
-function atMost(measure: string, value: number, unit: string, limit: number): Measurement {
-  return { measure, value: Number(value.toFixed(2)), unit, target: `at most ${limit}`, met: value <= limit };
 }
 
 /** Times whole commands. They take turns and each keeps its best time, so a busy spell favours none. */

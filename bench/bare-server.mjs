@@ -1,0 +1,13 @@
+// The yardstick for badges: Fastify with one route, which sends a copy of one real badge.
+import Fastify from 'fastify';
+
+const real = await fetch(process.argv[2]);
+const body = await real.text();
+const headers = Object.fromEntries(
+  ['content-type', 'cache-control', 'etag'].map((name) => [name, real.headers.get(name)]),
+);
+
+const app = Fastify().get('/badge/:file', (_request, reply) => {
+  reply.headers(headers).send(body);
+});
+console.log(await app.listen({ host: '127.0.0.1', port: 0 }));

@@ -1,0 +1,42 @@
+export interface Measurement {
+  measure: string;
+  value: number;
+  unit: string;
+  /** Absent for a figure that is only reported. */
+  target?: { text: string; met: boolean };
+}
+
+export function reported(measure: string, value: number, unit: string): Measurement {
+  return { measure, value, unit };
+}
+
+export function atMost(measure: string, value: number, unit: string, limit: number): Measurement {
+  return { measure, value, unit, target: { text: `at most ${limit}`, met: value <= limit } };
+}
+
+export function atLeast(measure: string, value: number, unit: string, limit: number): Measurement {
+  return { measure, value, unit, target: { text: `at least ${limit}`, met: value >= limit } };
+}
+
+export function quantile(values: number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)] ?? Number.NaN;
+}
+
+export function median(values: number[]): number {
+  return quantile(values, 0.5);
+}
+
+export async function millisecondsOf(work: () => Promise<unknown>): Promise<number> {
+  const startedAt = performance.now();
+  await work();
+  return performance.now() - startedAt;
+}
+
+/** The median of each measure. They take turns, so that a busy spell favours none. */
+export async function inTurns(rounds: number, measures: (() => Promise<number>)[]): Promise<number[]> {
+  const samples = measures.map((): number[] => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, measure] of measures.entries()) samples[index].push(await measure());
+  }
+  return samples.map(median);
+}
