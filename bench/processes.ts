@@ -44,5 +44,7 @@ export function startService(settings: Record<string, string>): Promise<Server> 
 
 export function startScript(name: string, ...args: string[]): Promise<Server> {
   const env = { UV_THREADPOOL_SIZE: String(availableParallelism()) };
-  return listening(spawn(process.execPath, [fileURLToPath(new URL(name, import.meta.url)), ...args], { env }));
+  return listening(
+    spawn(process.execPath, [fileURLToPath(new URL(name, import.meta.url)), ...args], { env }),
+  );
 }

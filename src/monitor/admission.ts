@@ -1,7 +1,6 @@
 import { AT_ONCE } from '../sites/state.js';
+import type { Pace } from './pace.js';
 
-/** A check that has waited this long on a socket is using no core, so it makes room for another. */
-export const STALL_MS = 400;
 const MAX_IN_HAND = 512;
 /** Kept back for accounts that have little in hand, however many sites hang. */
 const RESERVED = 128;
@@ -10,8 +9,7 @@ const FAIR_SHARE = 2;
 export interface InHand {
   accountId: string;
   requested: boolean;
-  stalled: boolean;
-  answered: boolean;
+  pace: Pace;
 }
 
 /** A kind of work that there is room for. */
@@ -21,10 +19,14 @@ export interface Lane {
   skipAccounts: string[];
 }
 
-function accountsWith(least: number, checks: InHand[]): string[] {
+function countByAccount(checks: InHand[]): [accountId: string, count: number][] {
   const counts = new Map<string, number>();
   for (const { accountId } of checks) counts.set(accountId, (counts.get(accountId) ?? 0) + 1);
-  return [...counts].filter(([, count]) => count >= least).map(([accountId]) => accountId);
+  return [...counts];
+}
+
+function accountsWith(least: number, checks: InHand[]): string[] {
+  return countByAccount(checks).flatMap(([accountId, count]) => (count >= least ? accountId : []));
 }
 
 /**
@@ -34,27 +36,29 @@ function accountsWith(least: number, checks: InHand[]): string[] {
 export function openLanes(inHand: InHand[], hashingSlots: number, now: number): Lane[] {
   if (inHand.length >= MAX_IN_HAND) return [];
   const window = Math.max(16, 8 * hashingSlots);
-  const active = inHand.filter(({ stalled }) => !stalled).length;
+  const roomy = inHand.length < MAX_IN_HAND - RESERVED;
+  const working = inHand.filter(({ pace }) => pace === 'working');
+
+  // Many slow answers suggest one overloaded server, which more requests would sink into timeouts.
+  // Where they close a lane that others depend on, no account counts for more than its share.
+  const moving = inHand.filter(({ pace }) => pace !== 'hanging');
+  const backedUp = moving.length >= 4 * window;
+  const shares = countByAccount(moving).reduce((sum, [, count]) => sum + Math.min(count, FAIR_SHARE), 0);
   const lanes: Lane[] = [];
 
-  if (active < window && inHand.length < MAX_IN_HAND - RESERVED) {
-    // Many slow answers in one account suggest one overloaded server, which more requests would sink.
-    const answering = inHand.filter(({ answered }) => answered);
-    lanes.push({ name: 'any', dueBy: now, skipAccounts: accountsWith(2 * window, answering) });
+  if (working.length < window && roomy && !backedUp) {
+    lanes.push({ name: 'any', dueBy: now, skipAccounts: accountsWith(2 * window, moving) });
   }
-  if (active < 4 * window) {
-    const requested = inHand.filter((check) => check.requested && !check.stalled);
-    const crowded =
-      inHand.length < MAX_IN_HAND - RESERVED
-        ? accountsWith(FAIR_SHARE, requested)
-        : accountsWith(FAIR_SHARE, inHand);
+  if (working.length < 4 * window && shares < 6 * window) {
+    const asked = (backedUp ? moving : working).filter(({ requested }) => requested);
+    const crowded = accountsWith(FAIR_SHARE, roomy ? asked : inHand);
     const overloaded = accountsWith(
       2 * window,
-      inHand.filter((check) => check.requested),
+      inHand.filter(({ requested }) => requested),
     );
     lanes.push({ name: 'requested', dueBy: AT_ONCE, skipAccounts: [...crowded, ...overloaded] });
   }
-  if (active < 2 * window) {
+  if (working.length < 2 * window && shares < 4 * window) {
     lanes.push({ name: 'fair', dueBy: now, skipAccounts: accountsWith(FAIR_SHARE, inHand) });
   }
   return lanes;

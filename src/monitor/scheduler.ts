@@ -4,7 +4,8 @@ import { type Clock, waitAtMost } from '../duration.js';
 import type { Outbound } from '../net/outbound.js';
 import { AT_ONCE } from '../sites/state.js';
 import type { ScheduleStore } from '../store/store.js';
-import { type InHand, type Lane, openLanes, STALL_MS } from './admission.js';
+import { type InHand, type Lane, openLanes } from './admission.js';
+import { paceAmong, STALL_MS } from './pace.js';
 import { Pump } from './pump.js';
 import type { Job, SiteChecker } from './site-checker.js';
 import { WatchedOutbound } from './watched-outbound.js';
@@ -97,12 +98,12 @@ export class Scheduler {
   }
 
   #describeJobs(): InHand[] {
-    const now = performance.now();
-    return [...this.#jobs.keys()].map(({ site, wasDueAt, outbound }) => ({
+    const jobs = [...this.#jobs.keys()];
+    const paceOf = paceAmong(jobs.map(({ outbound }) => outbound));
+    return jobs.map(({ site, wasDueAt, outbound }) => ({
       accountId: site.accountId,
       requested: wasDueAt === AT_ONCE,
-      stalled: now - (outbound.waitingSince ?? now) >= STALL_MS,
-      answered: outbound.answered,
+      pace: paceOf(outbound),
     }));
   }
 }
