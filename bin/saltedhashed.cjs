@@ -1,6 +1,9 @@
 #!/usr/bin/env node
-// libuv sizes its thread pool on first use, and loading an ES module is a use: hence CommonJS.
-// Hashing may take one thread a core; the other four keep file reads and DNS moving.
-process.env.UV_THREADPOOL_SIZE ??= String(require('node:os').availableParallelism() + 4);
+// libuv starts its thread pool on first use, and loading an ES module is a use: hence CommonJS.
+const { sizePool, lowerPoolPriority } = require('./thread-pool.cjs');
 
-import('../dist/cli/main.js').then(({ main }) => main(process.argv.slice(2)));
+const args = process.argv.slice(2);
+sizePool();
+if (args[0] === 'serve') lowerPoolPriority();
+
+import('../dist/cli/main.js').then(({ main }) => main(args));

@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { getPriority } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { runCli, spawnCli } from '../support/cli.ts';
@@ -29,6 +30,13 @@ describe('serve', () => {
   ])('stops at %o and says what it takes', async (env, message) => {
     const { code, stderr } = await runCli(['serve'], { env, cwd: scratchFolder() });
     expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
+  });
+
+  it.runIf(process.platform === 'linux')('hashes on threads that give way to requests', async () => {
+    const { child } = await serve({ DATA_DIR: scratchFolder(), UV_THREADPOOL_SIZE: '7' });
+    const threads = readdirSync(`/proc/${child.pid}/task`).map(Number);
+    expect(getPriority(child.pid)).toBe(getPriority());
+    expect(threads.filter((thread) => getPriority(thread) > getPriority())).toHaveLength(7);
   });
 
   it('names a port that is taken', async () => {
