@@ -19,7 +19,7 @@ async function throughput(
   const bare = await startScript('bare-server.mjs', `${service.url}/badge/${hostOf(0)}.svg`);
   let bytesEach: number | undefined;
   const load = (server: Server, sites: number) => async (): Promise<number> => {
-    const args = ['-t1', '-c32', '-d3s', '-s', SCRIPT, server.url, '--', String(sites), bench.sitesPort];
+    const args = ['-t1', '-c32', '-d2s', '-s', SCRIPT, server.url, '--', String(sites), bench.sitesPort];
     const { stdout } = await promisify(execFile)('wrk', args);
     const [perSecond, bytes] = JSON.parse(stdout.slice(stdout.lastIndexOf('[')));
     // An error, or a badge with no pass, has another size.
@@ -27,7 +27,7 @@ async function throughput(
     assert(Math.abs(bytes - bytesEach) < 1, `${bytes} bytes in a reply, not ${bytesEach}`);
     return perSecond;
   };
-  const [yardstick, spread, hot] = await inTurns(7, [
+  const [yardstick, spread, hot] = await inTurns(15, [
     load(bare, size),
     load(service, size),
     load(service, 1000),
