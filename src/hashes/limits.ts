@@ -12,7 +12,7 @@ const MAX_MEMORY_PASSES_BYTES = 4 * GIB;
 const MAX_LANES = 16;
 /** scrypt's buffers beside its main array grow with r × p, however small N is. */
 const MAX_SCRYPT_BUFFER_BYTES = MIB;
-export const MAX_ESTIMATE_MS = 15_000;
+const MAX_ESTIMATE_MS = 15_000;
 
 /** The most that `memoryBytesOf` gives for a hash within the limits. */
 export const LARGEST_JOB_BYTES = MAX_MEMORY_BYTES + MAX_SCRYPT_BUFFER_BYTES;

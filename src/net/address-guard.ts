@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js';
 
-export const PUBLIC_PORTS: readonly number[] = [80, 443, 8080, 8443];
+const PUBLIC_PORTS: readonly number[] = [80, 443, 8080, 8443];
 
 const GLOBAL_IPV6 = ipaddr.parseCIDR('2000::/3');
 /** Azure serves its platform agent on this address, which lies in public space. */

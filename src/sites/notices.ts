@@ -2,7 +2,7 @@ import { type Finding, isWorse, type Report } from '../check/report.js';
 import type { AlertEvent, Notice, Site, Standing } from '../store/records.js';
 
 /** An outage is reported when this many checks in a row got no answer. */
-export const FAILURES_FOR_OUTAGE = 3;
+const FAILURES_FOR_OUTAGE = 3;
 
 function plainNotice(event: AlertEvent, title: string, findings: Finding[]): Notice {
   return { event, title, outcome: null, grade: null, previousGrade: null, findings };

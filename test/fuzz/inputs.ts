@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { FORMAT_VECTORS, GRADED_VECTORS } from '../hashes/vectors.js';
 
-export const SAMPLES = [...GRADED_VECTORS, ...FORMAT_VECTORS].map(({ stored }) => stored);
+const SAMPLES = [...GRADED_VECTORS, ...FORMAT_VECTORS].map(({ stored }) => stored);
 
 const TOKENS = [
   ...'$:,={}"\\|. \n\0+/-_%',

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { tmpdir } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
-export const BIN = fileURLToPath(new URL('../../bin/saltedhashed.cjs', import.meta.url));
+const BIN = fileURLToPath(new URL('../../bin/saltedhashed.cjs', import.meta.url));
 
 /** Starts the built command, away from the developer's own settings and `.env`. */
 export function spawnCli(args, { env = {}, cwd = tmpdir() } = {}) {

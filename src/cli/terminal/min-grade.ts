@@ -2,7 +2,7 @@ import { InvalidArgumentError, Option } from 'commander';
 import { GRADES, type Grade } from '../../check/report.js';
 
 /** Accepts a grade in either letter case. */
-export function parseMinGrade(text: string): Grade {
+function parseMinGrade(text: string): Grade {
   const grade = GRADES.find((known) => known === text.trim().toUpperCase());
   if (!grade) throw new InvalidArgumentError(`A grade is one of ${GRADES.join(', ')}.`);
   return grade;

@@ -5,7 +5,7 @@ import { Checksums, type Entry, FORMAT, type Header, type Trailer } from './form
 
 const MAX_LINE_LENGTH = 4 * 1024 * 1024;
 
-export class DamagedDumpError extends Error {
+class DamagedDumpError extends Error {
   constructor(line: number, problem: string) {
     super(`The dump is refused at line ${line}: ${problem}. Nothing was imported.`);
   }
