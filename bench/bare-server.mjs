@@ -1,5 +1,9 @@
 // The yardstick for badges: Fastify with one route, which sends a copy of one real badge.
 import Fastify from 'fastify';
+import { keepNextTickFast } from '../bin/next-tick.cjs';
+
+// The service does this, so its yardstick must not be left slower for want of it.
+keepNextTickFast();
 
 const real = await fetch(process.argv[2]);
 const body = await real.text();
