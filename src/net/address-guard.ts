@@ -1,3 +1,4 @@
+import { isIP, isIPv4 } from 'node:net';
 import ipaddr from 'ipaddr.js';
 
 const PUBLIC_PORTS: readonly number[] = [80, 443, 8080, 8443];
@@ -11,7 +12,7 @@ const AZURE_WIRE_SERVER = '168.63.129.16';
  * address (mapped, NAT64, 6to4, Teredo) are not, since a gateway may deliver them anywhere.
  */
 export function isPublicAddress(address: string): boolean {
-  if (ipaddr.IPv4.isValidFourPartDecimal(address)) {
+  if (isIPv4(address)) {
     return ipaddr.IPv4.parse(address).range() === 'unicast' && address !== AZURE_WIRE_SERVER;
   }
   if (!ipaddr.IPv6.isValid(address)) return false;
@@ -39,7 +40,7 @@ export function portOf(url: URL): number {
 export function literalAddresses(url: URL): string[] | undefined {
   const host = url.hostname.replace(/^\[|\]$|\.$/g, '');
   if (host === 'localhost' || host.endsWith('.localhost')) return ['127.0.0.1', '::1'];
-  return ipaddr.isValid(host) ? [host] : undefined;
+  return isIP(host) ? [host] : undefined;
 }
 
 /** What can be said against a URL before any look-up, so that a form can answer at once. */
