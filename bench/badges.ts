@@ -11,12 +11,7 @@ import { visitBadges } from './visitors.js';
 
 const SCRIPT = fileURLToPath(new URL('badges.lua', import.meta.url));
 
-async function throughput(
-  bench: Bench,
-  service: Server,
-  { size, hostOf }: Population,
-): Promise<Measurement[]> {
-  const bare = await startScript('bare-server.mjs', `${service.url}/badge/${hostOf(0)}.svg`);
+async function throughput(bench: Bench, service: Server, bare: Server, size: number): Promise<Measurement[]> {
   let bytesEach: number | undefined;
   const load = (server: Server, sites: number) => async (): Promise<number> => {
     const args = ['-t1', '-c32', '-d2s', '-s', SCRIPT, server.url, '--', String(sites), bench.sitesPort];
@@ -32,7 +27,6 @@ async function throughput(
     load(service, size),
     load(service, 1000),
   ]);
-  await bare.stop();
   return [
     atLeast('badges of 100,000 sites, over a bare route', spread / yardstick, 'times', 0.5),
     atLeast('badges of 1,000 hot sites, over a bare route', hot / yardstick, 'times', 0.8),
@@ -40,20 +34,24 @@ async function throughput(
   ];
 }
 
-async function latency(service: Server, population: Population): Promise<Measurement[]> {
-  const p99 = async (): Promise<number> => quantile(await visitBadges(service.url, population, 30), 0.99);
+async function latency(service: Server, bare: Server, population: Population): Promise<Measurement[]> {
+  const p99 = async ({ url }: Server): Promise<number> =>
+    quantile(await visitBadges(url, population, 30), 0.99);
   await visitBadges(service.url, population, 10);
-  const idle = await p99();
+  const idle = await p99(service);
   await makeDue(population, 1, Date.now());
   await sleep(5000);
   const before = await checksRecorded(service);
-  const busy = await p99();
+  const busy = await p99(service);
+  // Shows how much of the wait is for a core, which no server on this machine escapes.
+  const bareBusy = await p99(bare);
   const after = await checksRecorded(service);
   assert(before < after && after < population.accountIds.length, 'the sweep did not last');
   return [
     atMost('badge p99 in a saturating sweep, over idle', busy / idle, 'times', 5),
     reported('badge p99, idle', idle, 'ms'),
     reported('badge p99 in the sweep', busy, 'ms'),
+    reported('p99 of the bare route beside that sweep', bareBusy, 'ms'),
   ];
 }
 
@@ -61,10 +59,11 @@ export async function measureBadges(bench: Bench): Promise<Measurement[]> {
   const population = await populate(bench, { size: 100_000 });
   const service = await startService(population.settings);
   await sleep(15_000);
+  const bare = await startScript('bare-server.mjs', `${service.url}/badge/${population.hostOf(0)}.svg`);
   const results = [
-    ...(await throughput(bench, service, population)),
-    ...(await latency(service, population)),
+    ...(await throughput(bench, service, bare, population.size)),
+    ...(await latency(service, bare, population)),
   ];
-  await Promise.all([service.stop(), population.store.close()]);
+  await Promise.all([service.stop(), bare.stop(), population.store.close()]);
   return results;
 }
