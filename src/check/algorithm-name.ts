@@ -13,5 +13,6 @@ const NAMES = new Map([
 /** How an algorithm of a report is written for people. */
 export function algorithmName(algorithm: string): string {
   if (/^sha3-\d+$/.test(algorithm)) return algorithm.toUpperCase();
-  return NAMES.get(algorithm) ?? algorithm.replace(/^sha(\d+)(-\d+)?$/, 'SHA-$1$2').replace('512-', '512/');
+  if (/^sha\d+(-\d+)?$/.test(algorithm)) return `SHA-${algorithm.slice(3).replace('512-', '512/')}`;
+  return NAMES.get(algorithm) ?? algorithm;
 }

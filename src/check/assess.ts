@@ -35,7 +35,7 @@ export function assess(hash: StoredHash, reading?: Reading): Assessment {
   const judged = reading ?? hash.readings[0];
   const { algorithm, parameters } = describe(judged.kdf);
   const refusal = costOverLimit(judged);
-  const findings = refusal ? [refusal] : RULES.flatMap((rule) => rule(judged) ?? []);
+  const findings = refusal ? [refusal] : RULES.map((rule) => rule(judged)).filter((one) => one !== undefined);
   return {
     format: judged.scheme.name,
     algorithm,

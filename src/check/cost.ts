@@ -3,8 +3,6 @@ import { algorithmName } from './algorithm-name.js';
 import { POLICY } from './policy.js';
 import type { Report } from './report.js';
 
-export { algorithmName };
-
 export interface Standing {
   /** The cost as a share of the floor. It can pass 1 while one parameter still falls short. */
   work: number;
@@ -62,7 +60,10 @@ export function floorFor(kdf: Kdf): Kdf {
     : { ...kdf, m: row.memory, t: row.passes };
 }
 
-const GROUPED = new Intl.NumberFormat('en-US');
+/** An audit may ask for this a million times, and `Intl` takes far longer. */
+function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
 
 /** The cost in the terms that an owner would type into the library. */
 export function costPhrase(kdf: Kdf): string {
@@ -70,7 +71,7 @@ export function costPhrase(kdf: Kdf): string {
     case 'bcrypt':
       return `cost ${kdf.cost}`;
     case 'pbkdf2':
-      return `${GROUPED.format(kdf.iterations)} iteration${kdf.iterations === 1 ? '' : 's'} of ${algorithmName(kdf.hashFunction)}`;
+      return `${grouped(kdf.iterations)} iteration${kdf.iterations === 1 ? '' : 's'} of ${algorithmName(kdf.hashFunction)}`;
     case 'scrypt':
       return `N=${kdf.N}, r=${kdf.r}, p=${kdf.p}`;
     default:

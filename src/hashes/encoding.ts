@@ -34,7 +34,7 @@ export function base64(text: string): Field {
   const length = text.length - (text.endsWith('==') ? 2 : text.endsWith('=') ? 1 : 0);
   const spareBits = (length * 6) % 8;
   const last = STANDARD_ALPHABET.indexOf(text.charAt(length - 1));
-  const endsCleanly = spareBits < 6 && last % 2 ** spareBits === 0;
+  const endsCleanly = spareBits < 6 && last % (1 << spareBits) === 0;
   return {
     text,
     bytes: Buffer.from(text.replaceAll('.', '+'), 'base64'),
@@ -42,19 +42,28 @@ export function base64(text: string): Field {
   };
 }
 
-function translate(text: string, from: string, to: string): string {
-  let translated = '';
-  for (const character of text) translated += to.charAt(from.indexOf(character));
-  return translated;
+/** Rewrites text from one alphabet into another. */
+function translator(from: string, to: string): (text: string) => string {
+  const table = new Uint8Array(128);
+  for (let index = 0; index < from.length; index++) table[from.charCodeAt(index)] = to.charCodeAt(index);
+  return (text) => {
+    const bytes = Buffer.allocUnsafe(text.length);
+    for (let index = 0; index < text.length; index++) bytes[index] = table[text.charCodeAt(index)] ?? 0;
+    return bytes.toString('latin1');
+  };
 }
+
+const fromBcryptAlphabet = translator(BCRYPT_ALPHABET, STANDARD_ALPHABET);
+const toBcryptAlphabet = translator(STANDARD_ALPHABET, BCRYPT_ALPHABET);
 
 /** bcrypt packs bits as base64 does, with the alphabet in another order. */
 export function bcrypt64(text: string): Field {
-  return { ...base64(translate(text, BCRYPT_ALPHABET, STANDARD_ALPHABET)), text };
+  const { bytes, canonical } = base64(fromBcryptAlphabet(text));
+  return { text, bytes, canonical };
 }
 
 export function toBcrypt64(bytes: Buffer): string {
-  return translate(bytes.toString('base64').replaceAll('=', ''), STANDARD_ALPHABET, BCRYPT_ALPHABET);
+  return toBcryptAlphabet(bytes.toString('base64').replaceAll('=', ''));
 }
 
 export function paddedLength(bytes: number): number {

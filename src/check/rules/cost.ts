@@ -1,5 +1,6 @@
 import type { Reading } from '../../hashes/stored-hash.js';
-import { algorithmName, costPhrase, floorFor, standingOf } from '../cost.js';
+import { algorithmName } from '../algorithm-name.js';
+import { costPhrase, floorFor, standingOf } from '../cost.js';
 import { type RatedFinding, scaledFinding } from '../finding.js';
 
 export function lowCost({ kdf, scheme }: Reading): RatedFinding | undefined {

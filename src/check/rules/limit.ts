@@ -1,6 +1,7 @@
 import { brokenLimit } from '../../hashes/limits.js';
 import type { Reading } from '../../hashes/stored-hash.js';
-import { algorithmName, costPhrase } from '../cost.js';
+import { algorithmName } from '../algorithm-name.js';
+import { costPhrase } from '../cost.js';
 import { finding, type RatedFinding } from '../finding.js';
 
 export function costOverLimit({ kdf, salt, digest }: Reading): RatedFinding | undefined {
