@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { markedEncoding } from '../../text.js';
 import { peek } from './peek.js';
 import { refuseBySignature } from './wrong-file.js';
 
@@ -10,17 +11,12 @@ export async function* decode(bytes: AsyncIterable<Buffer>): AsyncGenerator<stri
   const start = Buffer.concat(head);
   refuseBySignature(start);
 
-  const decoder = new TextDecoder(encodingOf(start));
+  const decoder = new TextDecoder(markedEncoding(start) ?? guessedEncoding(start));
   for await (const chunk of all) yield decoder.decode(chunk, { stream: true });
   yield decoder.decode();
 }
 
-function encodingOf(start: Buffer): string {
-  const mark = start.toString('hex', 0, 3);
-  if (mark.startsWith('fffe')) return 'utf-16le';
-  if (mark.startsWith('feff')) return 'utf-16be';
-  if (mark === 'efbbbf') return 'utf-8';
-
+function guessedEncoding(start: Buffer): string {
   // Hashes are ASCII, and in UTF-16 every other byte of ASCII is zero.
   const [even, odd] = [zeroShare(start, 0), zeroShare(start, 1)];
   if (odd > 0.3 && odd > 4 * even) return 'utf-16le';
