@@ -15,7 +15,7 @@ function withoutBasePath(basePath: string) {
   };
 }
 
-/** A Fastify instance with no routes. Requests are logged by `requestLog`, which leaves out their URLs. */
+/** A Fastify instance with no routes. Requests are logged by `logRequests`, which leaves out their URLs. */
 export function newServer(config: Config): FastifyInstance {
   const basePath = basePathOf(config);
   const { trustProxy } = config;

@@ -9,6 +9,11 @@ import { cookieFor } from './cookies.js';
 export const FORGED_FORM =
   'This form has expired, or came from another site. Go back, reload the page and try again.';
 
+/** What a form's token is bound to, both when it is made and when it comes back. */
+export function formOwner(sessionSecret: string | undefined): string {
+  return sessionSecret || 'nobody';
+}
+
 /** Every POST in the scope needs a token that is bound to this browser and to its session. */
 export async function acceptForms(scope: FastifyInstance, { config, cookieKey }: Services): Promise<void> {
   const cookie = cookieFor(config, 'csrf');
@@ -18,7 +23,7 @@ export async function acceptForms(scope: FastifyInstance, { config, cookieKey }:
     cookieKey: cookie.name,
     cookieOpts: cookie.options,
     getToken: (request) => textIn(request.body, '_csrf'),
-    getUserInfo: (request) => request.cookies[session.name] || 'nobody',
+    getUserInfo: (request) => formOwner(request.cookies[session.name]),
     csrfOpts: { hmacKey: cookieKey },
   });
 

@@ -1,6 +1,7 @@
 import cookie from '@fastify/cookie';
 import serveStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
+import { errorCode } from '../../net/dns.js';
 import { shippedPath } from '../../product.js';
 import { requireCaller, requireOwnedSite } from '../owner.js';
 import { problemOf } from '../problem.js';
@@ -25,7 +26,7 @@ export async function pages(scope: FastifyInstance, services: Services): Promise
 
   scope.setErrorHandler((error, _request, reply) => {
     const problem = problemOf(error, services);
-    const forged = String((error as { code?: string }).code).startsWith('FST_CSRF');
+    const forged = errorCode(error).startsWith('FST_CSRF');
     return reply.page('error', {}, forged ? { ...problem, detail: FORGED_FORM } : problem);
   });
   scope.setNotFoundHandler((_request, reply) =>

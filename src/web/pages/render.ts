@@ -10,6 +10,7 @@ import { isoTime, readableTime } from '../dates.js';
 import { type Problem, problemOf, withStatusOf } from '../problem.js';
 import { basePathOf, type Services } from '../services.js';
 import { cookieFor } from './cookies.js';
+import { formOwner } from './forms.js';
 import { toneOf } from './history-bar.js';
 
 declare module 'fastify' {
@@ -50,7 +51,7 @@ export async function renderPages(scope: FastifyInstance, { config }: Services):
       // Made only when a view has a form, so that a visitor who just reads gets no cookie.
       let token: string | undefined;
       const csrfToken = (): string => {
-        token ??= this.generateCsrf({ userInfo: sessionSecret || 'nobody' });
+        token ??= this.generateCsrf({ userInfo: formOwner(sessionSecret) });
         return token;
       };
       const reply = problem ? withStatusOf(this, problem) : this;
