@@ -5,6 +5,8 @@ import { nextSlot } from './timing.js';
 
 /** Small enough that one batch holds SQLite, and with it every request, for a few milliseconds. */
 const BATCH = 200;
+/** For chores that take several queries for each site. */
+const SITE_BATCH = 20;
 const ALERT_RETENTION_MS = 30 * DAY;
 /** Far longer than a web process may lag before it reloads every pass. */
 const TOMBSTONE_LIFE_MS = 10 * MINUTE;
@@ -25,9 +27,9 @@ export class Housekeeping {
   /** Finishes the work of a process that died between recording a result and filing it. */
   async fileOutboxes(): Promise<boolean> {
     const { store, writer } = this.deps;
-    const sites = await store.sites.withOutbox(20);
+    const sites = await store.sites.withOutbox(SITE_BATCH);
     for (const site of sites) await writer.fileOutbox(site);
-    return sites.length === 20;
+    return sites.length === SITE_BATCH;
   }
 
   async prune(): Promise<boolean> {
@@ -49,19 +51,19 @@ export class Housekeeping {
   /** The history goes once more: a worker may have filed a check just after the site was deleted. */
   async #purgeTombstones(now: number): Promise<boolean> {
     const { store, writer } = this.deps;
-    const ids = await store.sites.tombstones(now - TOMBSTONE_LIFE_MS, 20);
+    const ids = await store.sites.tombstones(now - TOMBSTONE_LIFE_MS, SITE_BATCH);
     for (const id of ids) {
       await writer.removeHistory(id);
       await store.sites.purge(id);
     }
-    return ids.length === 20;
+    return ids.length === SITE_BATCH;
   }
 
   /** After `CHECK_INTERVAL` is shortened, a due time from the old one would let the pass run out first. */
   async #pullInDueTimes(now: number): Promise<boolean> {
     const { store, writer, intervalMs, leaseMs } = this.deps;
     const horizon = now + 2 * Math.max(intervalMs, leaseMs);
-    const sites = await store.schedule.dueAfter(horizon, 20);
+    const sites = await store.schedule.dueAfter(horizon, SITE_BATCH);
     for (const { id } of sites) {
       await writer.change(id, (site) =>
         site.dueAt !== null && site.dueAt > horizon
@@ -69,6 +71,6 @@ export class Housekeeping {
           : undefined,
       );
     }
-    return sites.length === 20;
+    return sites.length === SITE_BATCH;
   }
 }
