@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import { describeDuration } from '../duration.js';
-import { errorCode } from '../net/dns.js';
+import { errorCode } from '../error-code.js';
 import type { Mailer } from '../net/mail.js';
 import { Refusal } from '../sites/refusal.js';
 import type { Quota } from '../store/quota.js';

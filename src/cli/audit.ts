@@ -6,7 +6,8 @@ import { counted, describeCensus } from '../audit/describe.js';
 import { UnreadableExport } from '../audit/read/export.js';
 import { judge } from '../audit/verdict.js';
 import type { Grade } from '../check/report.js';
-import { EXIT, UsageError } from './exit.js';
+import { UsageError } from '../usage-error.js';
+import { EXIT } from './exit.js';
 import { minGradeOption } from './terminal/min-grade.js';
 import { safeText } from './terminal/safe-text.js';
 

@@ -7,7 +7,7 @@ import { isPublicAddress } from '../net/address-guard.js';
 import { OutboundClient } from '../net/client.js';
 import { signingSecretProblem } from '../net/signature.js';
 import { userAgent } from '../product.js';
-import { UsageError } from './exit.js';
+import { UsageError } from '../usage-error.js';
 import { minGradeOption } from './terminal/min-grade.js';
 import { safeText } from './terminal/safe-text.js';
 import { EXIT_CODES_HELP, showVerdict, type VerdictOptions } from './terminal/verdict.js';

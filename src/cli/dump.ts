@@ -4,7 +4,7 @@ import { Command } from 'commander';
 import { dumpLines } from '../store/dump/export.js';
 import { importDump } from '../store/dump/import.js';
 import { Vault } from '../store/vault.js';
-import { UsageError } from './exit.js';
+import { UsageError } from '../usage-error.js';
 import { loadConfig } from './service/environment.js';
 import { existingKey, openStore, sqlitePath } from './service/storage.js';
 

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { type Inspection, inspect, inspectWith } from '../check/inspect.js';
 import { HashGate } from '../hashes/gate.js';
-import { UsageError } from './exit.js';
+import { UsageError } from '../usage-error.js';
 import { minGradeOption } from './terminal/min-grade.js';
 import { EXIT_CODES_HELP, type Fact, showVerdict, type VerdictOptions } from './terminal/verdict.js';
 

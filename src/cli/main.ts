@@ -1,7 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import { VERSION } from '../product.js';
 import { Refusal } from '../sites/refusal.js';
-import { EXIT, UsageError } from './exit.js';
+import { UsageError } from '../usage-error.js';
+import { EXIT } from './exit.js';
 
 // Only the command that was asked for is loaded: `inspect` has no use for a database driver.
 const COMMANDS: Record<string, () => Promise<Command>> = {

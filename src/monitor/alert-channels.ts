@@ -1,7 +1,7 @@
 import { addAbortListener } from 'node:events';
 import { SECOND } from '../duration.js';
+import { errorCode } from '../error-code.js';
 import { describeFailure } from '../net/describe-failure.js';
-import { errorCode } from '../net/dns.js';
 import type { Mailer } from '../net/mail.js';
 import { type Outbound, PostponedError } from '../net/outbound.js';
 import type { Alert, Channel, Site } from '../store/records.js';

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import { connect as connectTls, createSecureContext, type SecureContext } from 'node:tls';
+import { errorCode } from '../error-code.js';
 import { isPublicAddress, literalAddresses, machineOf, portOf, refusalOf } from './address-guard.js';
 import { type Connector, dial, dialOrder } from './dial.js';
-import { type AddressResolver, errorCode, isDenial, resolveWithDns, resolveWithSystem } from './dns.js';
+import { type AddressResolver, isDenial, resolveWithDns, resolveWithSystem } from './dns.js';
 import { exchange } from './exchange.js';
 import {
   type FailedReply,

@@ -1,14 +1,10 @@
 import { lookup, Resolver } from 'node:dns/promises';
+import { errorCode } from '../error-code.js';
 
 export type AddressResolver = (hostname: string) => Promise<string[]>;
 
 export type TxtAnswer = { kind: 'records'; records: string[] } | { kind: 'no-answer' };
 export type TxtResolver = (name: string) => Promise<TxtAnswer>;
-
-export function errorCode(error: unknown): string {
-  const code = (error as { code?: unknown } | undefined)?.code;
-  return typeof code === 'string' ? code : 'unknown error';
-}
 
 /** DNS answered, and the answer is that there is no such record. */
 export function isDenial(error: unknown): boolean {

@@ -2,10 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, linkSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../../config.js';
-import { errorCode } from '../../net/dns.js';
+import { errorCode } from '../../error-code.js';
 import type { Store } from '../../store/store.js';
 import { Vault } from '../../store/vault.js';
-import { UsageError } from '../exit.js';
+import { UsageError } from '../../usage-error.js';
 
 export interface Storage {
   store: Store;

@@ -1,7 +1,7 @@
 import cookie from '@fastify/cookie';
 import serveStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
-import { errorCode } from '../../net/dns.js';
+import { errorCode } from '../../error-code.js';
 import { shippedPath } from '../../product.js';
 import { requireCaller, requireOwnedSite } from '../owner.js';
 import { problemOf } from '../problem.js';
