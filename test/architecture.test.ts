@@ -12,6 +12,7 @@ const ROOMS = [
   ['check'],
   ['net'],
   ['hashes'],
+  ['config'],
   [''],
 ];
 

@@ -1,5 +1,5 @@
 import * as client from 'openid-client';
-import type { OidcConfig } from '../config.js';
+import type { OidcConfig } from '../config/config.js';
 import { describeFailure } from '../net/describe-failure.js';
 import type { Outbound } from '../net/outbound.js';
 import { Refusal } from '../sites/refusal.js';

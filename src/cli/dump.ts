@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { Command } from 'commander';
+import { loadConfig } from '../config/environment.js';
 import { dumpLines } from '../store/dump/export.js';
 import { importDump } from '../store/dump/import.js';
 import { Vault } from '../store/vault.js';
 import { UsageError } from '../usage-error.js';
-import { loadConfig } from './service/environment.js';
 import { existingKey, openStore, sqlitePath } from './service/storage.js';
 
 const KEY_NOTE = `

@@ -1,5 +1,5 @@
 import { Command, Option } from 'commander';
-import { environment } from './service/environment.js';
+import { environment } from '../config/environment.js';
 import { startService, stopOnSignal } from './service/process.js';
 import { ROLES, type Role } from './service/service.js';
 import { sqlitePath } from './service/storage.js';

@@ -1,6 +1,6 @@
 import helmet from '@fastify/helmet';
 import type { FastifyInstance } from 'fastify';
-import type { Config } from '../config.js';
+import type { Config } from '../config/config.js';
 
 export async function secureHeaders(scope: FastifyInstance, { baseUrl }: Config): Promise<void> {
   const self = ["'self'"];

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import Fastify, { type FastifyInstance, type FastifyReply, type HTTPMethods } from 'fastify';
-import type { Config } from '../config.js';
+import type { Config } from '../config/config.js';
 import { SECOND } from '../duration.js';
 import { sendProblem } from './problem.js';
 import { basePathOf } from './services.js';

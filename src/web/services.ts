@@ -3,7 +3,7 @@ import type { Accounts } from '../accounts/accounts.js';
 import type { Credentials } from '../accounts/credentials.js';
 import type { Oidc } from '../accounts/oidc.js';
 import type { SignIn } from '../accounts/sign-in.js';
-import type { Config } from '../config.js';
+import type { Config } from '../config/config.js';
 import type { Clock } from '../duration.js';
 import type { Metrics } from '../monitor/metrics.js';
 import type { PassBoard } from '../sites/pass-board.js';

@@ -3,7 +3,7 @@ import { expect, onTestFinished } from 'vitest';
 import { buildCore } from '../../src/cli/service/core.ts';
 import { buildService } from '../../src/cli/service/service.ts';
 import { openStorage } from '../../src/cli/service/storage.ts';
-import { readConfig } from '../../src/config.ts';
+import { readConfig } from '../../src/config/config.ts';
 import { apiClient, badgeMessage } from './api-client.ts';
 import { eventually } from './eventually.ts';
 import { scratchFolder } from './scratch.ts';

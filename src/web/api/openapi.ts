@@ -1,6 +1,6 @@
 import swagger from '@fastify/swagger';
 import type { FastifyInstance } from 'fastify';
-import type { Config } from '../../config.js';
+import type { Config } from '../../config/config.js';
 import { VERSION } from '../../product.js';
 
 /** Collects the schemas of the routes that are registered after it. */

@@ -1,5 +1,5 @@
 import type { CookieSerializeOptions } from '@fastify/cookie';
-import type { Config } from '../../config.js';
+import type { Config } from '../../config/config.js';
 import { basePathOf } from '../services.js';
 
 export interface Cookie {

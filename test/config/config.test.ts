@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { readConfig } from '../src/config.ts';
+import { readConfig } from '../../src/config/config.ts';
 
 it('needs nothing, and is safe by default', () => {
   expect(readConfig({ PORT: '', MONGODB_URL: ' ' })).toMatchObject({
@@ -59,7 +59,7 @@ it('names every wrong setting at once', () => {
 it('reads no setting that the manual leaves out', () => {
   const read = new Set();
   readConfig(new Proxy({}, { get: (_target, name) => void read.add(name) }));
-  const manual = readFileSync(new URL('../docs/operations.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../docs/operations.md', import.meta.url), 'utf8');
   expect(read).toContain('PORT');
   expect([...read].filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

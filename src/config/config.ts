@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { resolve } from 'node:path';
-import { DAY, HOUR, parseDuration, SECOND } from './duration.js';
+import { DAY, HOUR, parseDuration, SECOND } from '../duration.js';
 import * as kinds from './setting-kinds.js';
 
 export interface OidcConfig {

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { parseEnv } from 'node:util';
-import { type Config, type Environment, readConfig, SettingError } from '../../config.js';
-import { errorCode } from '../../error-code.js';
-import { decodeText } from '../../text.js';
-import { UsageError } from '../../usage-error.js';
+import { errorCode } from '../error-code.js';
+import { decodeText } from '../text.js';
+import { UsageError } from '../usage-error.js';
+import { type Config, type Environment, readConfig, SettingError } from './config.js';
 
 function readDotEnv(): Environment {
   try {
