@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { buildCore, type Core } from '../src/cli/service/core.js';
-import { openStorage } from '../src/cli/service/storage.js';
 import { readConfig } from '../src/config/config.js';
 import { DAY, HOUR } from '../src/duration.js';
 import { newSigningSecret } from '../src/net/signature.js';
+import { buildCore, type Core } from '../src/service/core.js';
+import { openStorage } from '../src/service/storage.js';
 import { newId, type Site } from '../src/store/records.js';
 import { aCheck, aPassingSite } from '../test/support/records.js';
 

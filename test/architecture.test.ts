@@ -5,6 +5,7 @@ import { expect, it } from 'vitest';
 /** Imports point down this list, or stay in their row. Files at the top of src/ are below them all. */
 const ROOMS = [
   ['cli'],
+  ['service'],
   ['web', 'audit'],
   ['monitor'],
   ['sites', 'accounts'],
@@ -18,12 +19,12 @@ const ROOMS = [
 
 /** What only one part of the program may touch. */
 const RESERVED = [
-  [/^(fastify|@fastify\/)/, /^(web|cli\/service)\//],
+  [/^(fastify|@fastify\/)/, /^(web|service)\//],
   [/^mongodb$/, /^store\/mongo\//],
   [/^libsql$/, /^store\/sqlite\//],
-  [/^store\/(mongo|sqlite)\//, /^(store\/(mongo|sqlite)|cli\/service)\//],
+  [/^store\/(mongo|sqlite)\//, /^(store\/(mongo|sqlite)|service)\//],
   [/^(bcrypt|argon2)$/, /^(hashes|cli\/demo)\//],
-  [/^hashes\//, /^(hashes|check|audit|monitor|cli)\//],
+  [/^hashes\//, /^(hashes|check|audit|monitor|service|cli)\//],
   [/^(undici|nodemailer|node:(https?|tls|dns|dgram))/, /^(net|cli\/demo)\//],
   [/^(net|store|monitor|sites|accounts)\//, /^(?!audit\/)/],
 ];

@@ -3,10 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Command } from 'commander';
+import { type Running, startService, stopOnSignal } from '../service/process.js';
 import type { Site } from '../store/records.js';
 import { publicLinks } from '../web/site-links.js';
 import { SAMPLES, type Sample, startSample } from './demo/sample-sites.js';
-import { type Running, startService, stopOnSignal } from './service/process.js';
 
 const OWNER = 'demo@example.com';
 

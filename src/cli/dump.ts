@@ -2,11 +2,11 @@ import { existsSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { Command } from 'commander';
 import { loadConfig } from '../config/environment.js';
+import { existingKey, openStore, sqlitePath } from '../service/storage.js';
 import { dumpLines } from '../store/dump/export.js';
 import { importDump } from '../store/dump/import.js';
 import { Vault } from '../store/vault.js';
 import { UsageError } from '../usage-error.js';
-import { existingKey, openStore, sqlitePath } from './service/storage.js';
 
 const KEY_NOTE = `
 Signing secrets and webhook addresses stay encrypted in a dump, so restoring one

@@ -1,8 +1,8 @@
 import { Command, Option } from 'commander';
 import { environment } from '../config/environment.js';
-import { startService, stopOnSignal } from './service/process.js';
-import { ROLES, type Role } from './service/service.js';
-import { sqlitePath } from './service/storage.js';
+import { startService, stopOnSignal } from '../service/process.js';
+import { ROLES, type Role } from '../service/service.js';
+import { sqlitePath } from '../service/storage.js';
 
 const HELP = `
 Settings come from the environment or a .env file, and all have defaults:

@@ -1,8 +1,8 @@
 import { Command } from 'commander';
 import { parseEmail } from '../accounts/email.js';
+import { withCore } from '../service/core.js';
 import { hostIn } from '../sites/address.js';
 import { UsageError } from '../usage-error.js';
-import { withCore } from './service/core.js';
 
 function command(name: string, description: string, suspended: boolean): Command {
   const done = suspended ? 'Suspended' : 'Restored';

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { parseEmail } from '../accounts/email.js';
-import { withCore } from './service/core.js';
+import { withCore } from '../service/core.js';
 
 export function tokenCommand(): Command {
   const token = new Command('token').description('manage API tokens');

@@ -1,9 +1,9 @@
 import { pino } from 'pino';
 import { expect, onTestFinished } from 'vitest';
-import { buildCore } from '../../src/cli/service/core.ts';
-import { buildService } from '../../src/cli/service/service.ts';
-import { openStorage } from '../../src/cli/service/storage.ts';
 import { readConfig } from '../../src/config/config.ts';
+import { buildCore } from '../../src/service/core.ts';
+import { buildService } from '../../src/service/service.ts';
+import { openStorage } from '../../src/service/storage.ts';
 import { apiClient, badgeMessage } from './api-client.ts';
 import { eventually } from './eventually.ts';
 import { scratchFolder } from './scratch.ts';

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { pino } from 'pino';
-import { type Config, type Environment, localUrl } from '../../config/config.js';
-import { loadConfig } from '../../config/environment.js';
-import { SECOND, waitAtMost } from '../../duration.js';
-import { errorCode } from '../../error-code.js';
-import { UsageError } from '../../usage-error.js';
+import { type Config, type Environment, localUrl } from '../config/config.js';
+import { loadConfig } from '../config/environment.js';
+import { SECOND, waitAtMost } from '../duration.js';
+import { errorCode } from '../error-code.js';
+import { UsageError } from '../usage-error.js';
 import { buildCore, type Core } from './core.js';
 import { buildService, type Role, type Service } from './service.js';
 import { openStorage } from './storage.js';

@@ -1,9 +1,9 @@
 import type { FastifyInstance } from 'fastify';
-import { SECOND, waitAtMost } from '../../duration.js';
-import { Metrics } from '../../monitor/metrics.js';
-import { operations } from '../../web/operations.js';
-import { newServer } from '../../web/server.js';
-import type { Services } from '../../web/services.js';
+import { SECOND, waitAtMost } from '../duration.js';
+import { Metrics } from '../monitor/metrics.js';
+import { operations } from '../web/operations.js';
+import { newServer } from '../web/server.js';
+import type { Services } from '../web/services.js';
 import type { Core } from './core.js';
 import { buildOutside, type Surroundings } from './outside.js';
 
@@ -32,7 +32,7 @@ export async function buildService(core: Core, role: Role, surroundings: Surroun
     role === 'worker' ? undefined : await (await import('./web.js')).buildWebServices(core, outside, metrics);
 
   const app = newServer(config);
-  if (web) (await import('../../web/app.js')).mountApp(app, web);
+  if (web) (await import('../web/app.js')).mountApp(app, web);
   else app.register(operations, { config, metrics, ping: store.ping });
 
   async function closeServer(): Promise<void> {

@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
-import { MINUTE } from '../../duration.js';
-import { OutboundClient, type OutboundOptions } from '../../net/client.js';
-import { resolveTxt, type TxtResolver } from '../../net/dns.js';
-import { consoleMailer, type Mailer, smtpMailer } from '../../net/mail.js';
-import { type Outbound, PostponedError } from '../../net/outbound.js';
-import { userAgent } from '../../product.js';
+import { MINUTE } from '../duration.js';
+import { OutboundClient, type OutboundOptions } from '../net/client.js';
+import { resolveTxt, type TxtResolver } from '../net/dns.js';
+import { consoleMailer, type Mailer, smtpMailer } from '../net/mail.js';
+import { type Outbound, PostponedError } from '../net/outbound.js';
+import { userAgent } from '../product.js';
 import type { Core } from './core.js';
 
 /** How the service meets the world. Tests put their own in its place. */

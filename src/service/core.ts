@@ -1,12 +1,12 @@
-import { Accounts } from '../../accounts/accounts.js';
-import { Credentials } from '../../accounts/credentials.js';
-import { Suspensions } from '../../accounts/suspensions.js';
-import type { Config } from '../../config/config.js';
-import { loadConfig } from '../../config/environment.js';
-import { type Clock, DAY, HOUR } from '../../duration.js';
-import { SiteWriter } from '../../sites/site-writer.js';
-import { Sites } from '../../sites/sites.js';
-import { Quota } from '../../store/quota.js';
+import { Accounts } from '../accounts/accounts.js';
+import { Credentials } from '../accounts/credentials.js';
+import { Suspensions } from '../accounts/suspensions.js';
+import type { Config } from '../config/config.js';
+import { loadConfig } from '../config/environment.js';
+import { type Clock, DAY, HOUR } from '../duration.js';
+import { SiteWriter } from '../sites/site-writer.js';
+import { Sites } from '../sites/sites.js';
+import { Quota } from '../store/quota.js';
 import { openStorage, type Storage } from './storage.js';
 
 /** The part of the object graph that needs no network, which the operator's commands use too. */

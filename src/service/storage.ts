@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, linkSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Config } from '../../config/config.js';
-import { errorCode } from '../../error-code.js';
-import type { Store } from '../../store/store.js';
-import { Vault } from '../../store/vault.js';
-import { UsageError } from '../../usage-error.js';
+import type { Config } from '../config/config.js';
+import { errorCode } from '../error-code.js';
+import type { Store } from '../store/store.js';
+import { Vault } from '../store/vault.js';
+import { UsageError } from '../usage-error.js';
 
 export interface Storage {
   store: Store;
@@ -22,8 +22,8 @@ function keyPath({ dataDir }: Config): string {
 
 /** Loads only the driver that is used. */
 export async function openStore(config: Config): Promise<Store> {
-  if (config.mongodbUrl) return (await import('../../store/mongo/open.js')).openMongo(config.mongodbUrl);
-  const { openSqlite } = await import('../../store/sqlite/open.js');
+  if (config.mongodbUrl) return (await import('../store/mongo/open.js')).openMongo(config.mongodbUrl);
+  const { openSqlite } = await import('../store/sqlite/open.js');
   try {
     return openSqlite(sqlitePath(config));
   } catch (error) {

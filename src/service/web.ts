@@ -1,18 +1,18 @@
-import type { Oidc } from '../../accounts/oidc.js';
-import { SignIn } from '../../accounts/sign-in.js';
-import { MINUTE } from '../../duration.js';
-import type { Metrics } from '../../monitor/metrics.js';
-import { PassBoard } from '../../sites/pass-board.js';
-import { Proofs } from '../../sites/proofs.js';
-import { PublicRecord } from '../../sites/public-record.js';
-import { TokenSearch } from '../../sites/token-search.js';
-import type { Services } from '../../web/services.js';
+import type { Oidc } from '../accounts/oidc.js';
+import { SignIn } from '../accounts/sign-in.js';
+import { MINUTE } from '../duration.js';
+import type { Metrics } from '../monitor/metrics.js';
+import { PassBoard } from '../sites/pass-board.js';
+import { Proofs } from '../sites/proofs.js';
+import { PublicRecord } from '../sites/public-record.js';
+import { TokenSearch } from '../sites/token-search.js';
+import type { Services } from '../web/services.js';
 import type { Core } from './core.js';
 import type { Outside } from './outside.js';
 
 async function buildOidc({ config }: Core, outside: Outside): Promise<Oidc | undefined> {
   if (!config.oidc) return undefined;
-  const { Oidc } = await import('../../accounts/oidc.js');
+  const { Oidc } = await import('../accounts/oidc.js');
   return new Oidc(config.oidc, `${config.baseUrl}/sign-in/oidc/callback`, outside.trustedOutbound);
 }
 
