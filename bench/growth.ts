@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DAY, HOUR } from '../src/duration.js';
-import { recorded } from '../src/monitor/recording.js';
+import { recorded } from '../src/monitor/checks/recording.js';
 import { aReport } from '../test/support/records.js';
 import { atMost, inTurns, type Measurement, millisecondsOf, reported } from './measurement.js';
 import { type Bench, type Population, populate } from './population.js';

@@ -1,7 +1,7 @@
 import { type Clock, DAY, MINUTE } from '../duration.js';
 import type { SiteWriter } from '../sites/site-writer.js';
 import type { Store } from '../store/store.js';
-import { nextSlot } from './timing.js';
+import { nextSlot } from './checks/timing.js';
 
 /** Small enough that one batch holds SQLite, and with it every request, for a few milliseconds. */
 const BATCH = 200;

@@ -3,10 +3,10 @@ import type { Logger } from 'pino';
 import { SECOND } from '../duration.js';
 import type { SiteWriter } from '../sites/site-writer.js';
 import { AT_ONCE } from '../sites/state.js';
-import type { Courier } from './courier.js';
+import type { Courier } from './alerts/courier.js';
+import type { Scheduler } from './checks/scheduler.js';
 import type { Housekeeping } from './housekeeping.js';
 import { Pump } from './pump.js';
-import type { Scheduler } from './scheduler.js';
 
 /** Leaves time to hand back what is unfinished within the ten seconds that Docker waits. */
 const GRACE_MS = 5 * SECOND;

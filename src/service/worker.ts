@@ -1,12 +1,12 @@
 import { HashGate } from '../hashes/gate.js';
-import { emailChannel, webhookChannel } from '../monitor/alert-channels.js';
-import { Courier } from '../monitor/courier.js';
+import { emailChannel, webhookChannel } from '../monitor/alerts/channels.js';
+import { Courier } from '../monitor/alerts/courier.js';
+import { OwnNetwork } from '../monitor/checks/own-network.js';
+import { Scheduler } from '../monitor/checks/scheduler.js';
+import { SiteChecker } from '../monitor/checks/site-checker.js';
 import { Housekeeping } from '../monitor/housekeeping.js';
 import type { Metrics } from '../monitor/metrics.js';
 import { Monitor } from '../monitor/monitor.js';
-import { OwnNetwork } from '../monitor/own-network.js';
-import { Scheduler } from '../monitor/scheduler.js';
-import { SiteChecker } from '../monitor/site-checker.js';
 import { TokenSearch } from '../sites/token-search.js';
 import type { Core } from './core.js';
 import type { Outside } from './outside.js';

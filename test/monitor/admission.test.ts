@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { openLanes } from '../../src/monitor/admission.ts';
-import { paceAmong } from '../../src/monitor/pace.ts';
+import { openLanes } from '../../src/monitor/checks/admission.ts';
+import { paceAmong } from '../../src/monitor/checks/pace.ts';
 
 const NOW = 1000;
 const held = (count, more) =>

@@ -1,7 +1,7 @@
 import { Webhook } from 'standardwebhooks';
 import { expect, it } from 'vitest';
 import { HOUR } from '../../src/duration.ts';
-import { alertMail, alertWebhookBody } from '../../src/monitor/alert-messages.ts';
+import { alertMail, alertWebhookBody } from '../../src/monitor/alerts/messages.ts';
 import { testNotice } from '../../src/sites/notices.ts';
 import { withNotice } from '../../src/sites/state.ts';
 import { eventually } from '../support/eventually.ts';

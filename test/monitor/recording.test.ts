@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { DAY, MINUTE } from '../../src/duration.ts';
-import { recorded } from '../../src/monitor/recording.ts';
+import { recorded } from '../../src/monitor/checks/recording.ts';
 import { aProvenSite, aReport } from '../support/records.ts';
 
 const NOW = 1_800_000_000_000;

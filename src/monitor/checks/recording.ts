@@ -1,9 +1,9 @@
-import type { CheckMemory, Report } from '../check/report.js';
-import { afterSighting } from '../sites/lapse.js';
-import { noticeOfReport } from '../sites/notices.js';
-import { AT_ONCE, withCheck, withNotice } from '../sites/state.js';
-import type { Sighting } from '../sites/token-search.js';
-import { newId, type Pass, type Site } from '../store/records.js';
+import type { CheckMemory, Report } from '../../check/report.js';
+import { afterSighting } from '../../sites/lapse.js';
+import { noticeOfReport } from '../../sites/notices.js';
+import { AT_ONCE, withCheck, withNotice } from '../../sites/state.js';
+import type { Sighting } from '../../sites/token-search.js';
+import { newId, type Pass, type Site } from '../../store/records.js';
 import { checkRetryDelay, nextSlot } from './timing.js';
 
 export interface CheckResult {

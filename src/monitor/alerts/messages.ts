@@ -1,5 +1,5 @@
-import type { Mail } from '../net/mail.js';
-import type { Alert, Site } from '../store/records.js';
+import type { Mail } from '../../net/mail.js';
+import type { Alert, Site } from '../../store/records.js';
 
 function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ');

@@ -1,4 +1,4 @@
-import type { FailedReply, Outbound, OutboundRequest, Reply } from '../net/outbound.js';
+import type { FailedReply, Outbound, OutboundRequest, Reply } from '../../net/outbound.js';
 import type { Timing } from './pace.js';
 
 /** One check's view of the outbound client, which notes how the site is answering. */

@@ -1,13 +1,13 @@
 import { addAbortListener } from 'node:events';
-import { SECOND } from '../duration.js';
-import { errorCode } from '../error-code.js';
-import { describeFailure } from '../net/describe-failure.js';
-import type { Mailer } from '../net/mail.js';
-import { type Outbound, PostponedError } from '../net/outbound.js';
-import type { Alert, Channel, Site } from '../store/records.js';
-import type { AccountStore } from '../store/store.js';
-import type { Vault } from '../store/vault.js';
-import { alertMail, alertWebhookBody } from './alert-messages.js';
+import { SECOND } from '../../duration.js';
+import { errorCode } from '../../error-code.js';
+import { describeFailure } from '../../net/describe-failure.js';
+import type { Mailer } from '../../net/mail.js';
+import { type Outbound, PostponedError } from '../../net/outbound.js';
+import type { Alert, Channel, Site } from '../../store/records.js';
+import type { AccountStore } from '../../store/store.js';
+import type { Vault } from '../../store/vault.js';
+import { alertMail, alertWebhookBody } from './messages.js';
 
 /** A reason is shown to the owner, so it holds a status or a code and nothing else that was answered. */
 export type Sent = { kind: 'delivered' } | { kind: 'retry' | 'give-up'; reason: string };

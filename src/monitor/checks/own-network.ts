@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
-import { type Clock, SECOND } from '../duration.js';
-import { type Outbound, PostponedError } from '../net/outbound.js';
-import { isCheckable } from '../sites/state.js';
-import { tokenFileUrl } from '../sites/token-search.js';
-import type { SiteStore } from '../store/store.js';
+import { type Clock, SECOND } from '../../duration.js';
+import { type Outbound, PostponedError } from '../../net/outbound.js';
+import { isCheckable } from '../../sites/state.js';
+import { tokenFileUrl } from '../../sites/token-search.js';
+import type { SiteStore } from '../../store/store.js';
 
 const MIN_WITNESSES = 3;
 const MAX_WITNESSES = 8;

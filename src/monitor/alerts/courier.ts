@@ -1,13 +1,13 @@
 import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
-import { type Clock, waitAtMost } from '../duration.js';
-import type { Alert, Delivery } from '../store/records.js';
-import type { Store } from '../store/store.js';
-import type { AlertChannel, Sent } from './alert-channels.js';
-import { whileRenewing } from './lease.js';
-import type { Metrics } from './metrics.js';
-import { Pump } from './pump.js';
-import { alertRetryDelay } from './timing.js';
+import { type Clock, waitAtMost } from '../../duration.js';
+import type { Alert, Delivery } from '../../store/records.js';
+import type { Store } from '../../store/store.js';
+import { alertRetryDelay } from '../checks/timing.js';
+import { whileRenewing } from '../lease.js';
+import type { Metrics } from '../metrics.js';
+import { Pump } from '../pump.js';
+import type { AlertChannel, Sent } from './channels.js';
 
 /** About three days of retries; about four minutes for a test, whose sender is watching. */
 const MAX_ATTEMPTS = { alert: 150, test: 8 };

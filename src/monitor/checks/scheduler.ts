@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
-import { type Clock, waitAtMost } from '../duration.js';
-import type { Outbound } from '../net/outbound.js';
-import { AT_ONCE } from '../sites/state.js';
-import type { ScheduleStore } from '../store/store.js';
+import { type Clock, waitAtMost } from '../../duration.js';
+import type { Outbound } from '../../net/outbound.js';
+import { AT_ONCE } from '../../sites/state.js';
+import type { ScheduleStore } from '../../store/store.js';
+import { Pump } from '../pump.js';
 import { type InHand, type Lane, openLanes } from './admission.js';
 import { paceAmong, STALL_MS } from './pace.js';
-import { Pump } from './pump.js';
 import type { Job, SiteChecker } from './site-checker.js';
 import { WatchedOutbound } from './watched-outbound.js';
 

@@ -1,4 +1,4 @@
-import { MINUTE, SECOND } from '../duration.js';
+import { MINUTE, SECOND } from '../../duration.js';
 
 /**
  * Each site keeps its own moment in the interval, taken from the random end of its id. Sites that were
