@@ -1,13 +1,13 @@
 import { readAnswer } from '../hashes/answer.js';
 import type { Hasher } from '../hashes/gate.js';
-import { SYMFONY_PREHASH } from './changes/length.js';
-import { IGNORED } from './changes/whole.js';
-import { Examiner } from './examiner.js';
-import { withoutCeiling } from './finding.js';
-import { ceilingsOf, verdictOf, worstFirst, worstOf } from './grade.js';
-import { judge } from './judge.js';
-import { POLICY, POLICY_VERSION } from './policy.js';
+import { ceilingsOf, verdictOf, worstFirst, worstOf } from './grade/ceilings.js';
+import { withoutCeiling } from './grade/finding.js';
+import { gradeAnswer } from './grade/grade-answer.js';
+import { POLICY, POLICY_VERSION } from './grade/policy.js';
 import { readStored } from './read-stored.js';
+import { SYMFONY_PREHASH } from './recompute/changes/length.js';
+import { IGNORED } from './recompute/changes/whole.js';
+import { Recomputer } from './recompute/recomputer.js';
 import type { Report } from './report.js';
 
 export interface Inspection extends Report {
@@ -39,14 +39,14 @@ const SUSPECTS = [[SYMFONY_PREHASH], ...IGNORED];
 
 /** Grades one stored string, or one answer in JSON, by recomputing it. */
 export async function inspectWith(text: string, password: Buffer, hasher: Hasher): Promise<Inspection> {
-  const examined = await new Examiner(hasher).examine({
+  const recomputation = await new Recomputer(hasher).recompute({
     password,
     answer: readAnswer(text),
     suspects: SUSPECTS,
   });
-  const { format, algorithm, parameters, best, findings: read, evidence } = judge(examined);
+  const { format, algorithm, parameters, best, findings: read, evidence } = gradeAnswer(recomputation);
   const findings = worstFirst([...read, ...evidence]);
-  const variant = 'variant' in examined ? examined.variant : undefined;
+  const variant = 'variant' in recomputation ? recomputation.variant : undefined;
   return {
     ...verdictOf(worstOf([POLICY.bestWithoutProbes, best, ...ceilingsOf(findings)])),
     algorithm,
@@ -54,7 +54,7 @@ export async function inspectWith(text: string, password: Buffer, hasher: Hasher
     policy: POLICY_VERSION,
     findings: findings.map(withoutCeiling),
     format,
-    recomputed: variant !== undefined || examined.proof === 'mismatch',
+    recomputed: variant !== undefined || recomputation.proof === 'mismatch',
     matches: variant?.changes.every(({ finding }) => finding === null) ?? false,
   };
 }

@@ -1,9 +1,9 @@
 import { readAnswer } from '../hashes/answer.js';
 import type { StoredHash } from '../hashes/stored-hash.js';
-import { assess } from './assess.js';
-import type { RatedFinding } from './finding.js';
-import { ceilingsOf, verdictOf, worstFirst, worstOf } from './grade.js';
-import { POLICY } from './policy.js';
+import { ceilingsOf, verdictOf, worstFirst, worstOf } from './grade/ceilings.js';
+import type { RatedFinding } from './grade/finding.js';
+import { gradeString } from './grade/grade-string.js';
+import { POLICY } from './grade/policy.js';
 import type { Grade, Outcome, Report } from './report.js';
 
 export interface StoredReading extends Pick<Report, 'algorithm' | 'parameters'> {
@@ -31,7 +31,7 @@ export interface StoredReading extends Pick<Report, 'algorithm' | 'parameters'> 
  */
 export function readStored(text: string): StoredReading {
   const { hash } = readAnswer(text);
-  const { format, algorithm, parameters, best, findings } = assess(hash);
+  const { format, algorithm, parameters, best, findings } = gradeString(hash);
   const { outcome, grade } = verdictOf(worstOf([POLICY.bestWithoutProbes, best, ...ceilingsOf(findings)]));
   const reading = hash.kind === 'slow' ? hash.readings[0] : undefined;
   return {

@@ -1,9 +1,9 @@
 import type { Hasher } from '../hashes/gate.js';
 import type { Outbound } from '../net/outbound.js';
-import { CHALLENGE_SUSPECTS } from './changes/whole.js';
-import { conclude, type Heard } from './conclude.js';
-import { type Case, Examiner } from './examiner.js';
-import { type Endpoint, type Exchange, interview } from './interview.js';
+import { type Endpoint, type Exchange, interview } from './ask/interview.js';
+import { gradeCheck, type Heard } from './grade/grade-check.js';
+import { CHALLENGE_SUSPECTS } from './recompute/changes/whole.js';
+import { type Case, Recomputer } from './recompute/recomputer.js';
 import type { CheckMemory, Report } from './report.js';
 
 export interface CheckTarget extends Endpoint {
@@ -34,13 +34,13 @@ export async function runCheck(
 
   // Challenges go one at a time and first: what is done to every password also explains the probes.
   const cases = said.exchanges.map(caseOf);
-  const examiner = new Examiner(hasher, signal);
+  const recomputer = new Recomputer(hasher, signal);
   const heard: Heard[] = [];
   for (const challenge of cases.filter(({ probe }) => !probe)) {
-    heard.push({ ...challenge, examined: await examiner.examine(challenge) });
+    heard.push({ ...challenge, recomputation: await recomputer.recompute(challenge) });
   }
-  heard.push(...(await examiner.examineTogether(cases.filter(({ probe }) => probe))));
+  heard.push(...(await recomputer.recomputeTogether(cases.filter(({ probe }) => probe))));
   signal?.throwIfAborted();
 
-  return conclude(said, heard, target.memory ?? { saltFingerprints: [], probeFindings: {} });
+  return gradeCheck(said, heard, target.memory ?? { saltFingerprints: [], probeFindings: {} });
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { algorithmName } from '../../src/check/algorithm-name.js';
-import { costAgainstFloor } from '../../src/check/cost.js';
+import { costAgainstFloor } from '../../src/check/grade/cost.js';
 import { readStored } from '../../src/check/read-stored.js';
 
 const zeros = (bytes) => Buffer.alloc(bytes).toString('base64').replaceAll('=', '');

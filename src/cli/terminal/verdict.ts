@@ -1,6 +1,6 @@
 import { styleText } from 'node:util';
 import { algorithmName } from '../../check/algorithm-name.js';
-import { costAgainstFloor } from '../../check/cost.js';
+import { costAgainstFloor } from '../../check/grade/cost.js';
 import { type Grade, isWorse, type Outcome, type Report } from '../../check/report.js';
 import { EXIT } from '../exit.js';
 import { safeText } from './safe-text.js';

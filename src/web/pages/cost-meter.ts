@@ -1,4 +1,4 @@
-import { costAgainstFloor } from '../../check/cost.js';
+import { costAgainstFloor } from '../../check/grade/cost.js';
 import type { Report } from '../../check/report.js';
 
 export interface CostMeter {

@@ -1,6 +1,6 @@
-import type { Hasher } from '../hashes/gate.js';
-import type { Derivation } from '../hashes/kdf.js';
-import { estimateMs, type Job } from '../hashes/limits.js';
+import type { Hasher } from '../../hashes/gate.js';
+import type { Derivation } from '../../hashes/kdf.js';
+import { estimateMs, type Job } from '../../hashes/limits.js';
 
 const MAX_DIAGNOSIS_HASHES = 60;
 const MAX_DIAGNOSIS_MS = 30_000;

@@ -1,13 +1,20 @@
-import type { Answer } from '../hashes/answer.js';
-import { unsupportedValue } from '../hashes/derive.js';
-import { fastDigestTest } from '../hashes/fast-digest.js';
-import { springPbkdf2WithoutId } from '../hashes/formats/spring.js';
-import type { Hasher } from '../hashes/gate.js';
-import { brokenLimit } from '../hashes/limits.js';
-import { UNKNOWN } from '../hashes/parse.js';
-import { exposureOf } from '../hashes/plaintext.js';
-import { inputOf, isBeginningOf, isComputable, jobOf, matches, uncutBytesOf } from '../hashes/recompute.js';
-import type { Reading, SlowHash, StoredHash } from '../hashes/stored-hash.js';
+import type { Answer } from '../../hashes/answer.js';
+import { unsupportedValue } from '../../hashes/derive.js';
+import { fastDigestTest } from '../../hashes/fast-digest.js';
+import { springPbkdf2WithoutId } from '../../hashes/formats/spring.js';
+import type { Hasher } from '../../hashes/gate.js';
+import { brokenLimit } from '../../hashes/limits.js';
+import { UNKNOWN } from '../../hashes/parse.js';
+import { exposureOf } from '../../hashes/plaintext.js';
+import {
+  inputOf,
+  isBeginningOf,
+  isComputable,
+  jobOf,
+  matches,
+  uncutBytesOf,
+} from '../../hashes/recompute.js';
+import type { Reading, SlowHash, StoredHash } from '../../hashes/stored-hash.js';
 import { type Change, type Suspect, type Variant, variantsOf } from './changes/change.js';
 import { DiagnosisBudget } from './diagnosis-budget.js';
 
@@ -19,7 +26,7 @@ export interface Case {
 }
 
 /** What an answer turned out to be. Only `recomputed` can be part of a pass. */
-export type Examined =
+export type Recomputation =
   | { proof: 'recomputed'; hash: SlowHash; reading: Reading; variant: Variant }
   | { proof: 'mismatch'; hash: SlowHash }
   | { proof: 'over-limit'; hash: SlowHash }
@@ -31,11 +38,11 @@ export type Examined =
 interface Puzzle extends Case {
   hash: SlowHash;
   /** What to report if nothing matches. */
-  result: Examined;
+  result: Recomputation;
   tried: Set<string>;
 }
 
-type Look = Puzzle | { result: Examined };
+type Look = Puzzle | { result: Recomputation };
 
 interface Attempt {
   reading: Reading;
@@ -45,7 +52,7 @@ interface Attempt {
 /** Fast hashes run on the main thread, outside the gate, so only the likeliest changes are tried. */
 const FAST_SUSPECTS = 13;
 
-function fastDigestOf({ answer, password }: Case, suspects: Suspect[]): Examined | undefined {
+function fastDigestOf({ answer, password }: Case, suspects: Suspect[]): Recomputation | undefined {
   const algorithmFor = fastDigestTest(answer);
   const { hash } = answer;
   const scheme = hash.kind === 'fast' && !hash.bare ? hash.scheme : { name: 'recomputed from the password' };
@@ -62,7 +69,7 @@ function fastDigestOf({ answer, password }: Case, suspects: Suspect[]): Examined
  * Finds out what each answer of one check is a hash of. It remembers what it has learnt about the site,
  * so a fault is paid for once, and a sound site costs one hash an answer.
  */
-export class Examiner {
+export class Recomputer {
   readonly #hasher: Hasher;
   readonly #signal: AbortSignal | undefined;
   readonly #budget: DiagnosisBudget;
@@ -77,18 +84,20 @@ export class Examiner {
     this.#budget = new DiagnosisBudget(hasher);
   }
 
-  async examine(one: Case): Promise<Examined> {
+  async recompute(one: Case): Promise<Recomputation> {
     const look = await this.#firstLook(one);
     await this.#diagnose([look]);
     return look.result;
   }
 
   /** The cases share the diagnosis turn by turn, so each gets its likely causes tried. */
-  async examineTogether<Given extends Case>(cases: Given[]): Promise<(Given & { examined: Examined })[]> {
+  async recomputeTogether<Given extends Case>(
+    cases: Given[],
+  ): Promise<(Given & { recomputation: Recomputation })[]> {
     const looks: [Given, Look][] = [];
     for (const one of cases) looks.push([one, await this.#firstLook(one)]);
     await this.#diagnose(looks.map(([, look]) => look));
-    return looks.map(([one, { result }]) => ({ ...one, examined: result }));
+    return looks.map(([one, { result }]) => ({ ...one, recomputation: result }));
   }
 
   async #diagnose(looks: Look[]): Promise<void> {
@@ -134,13 +143,13 @@ export class Examiner {
   }
 
   async #lookAtOther(one: Case, hash: Exclude<StoredHash, SlowHash>): Promise<Look> {
-    const byShape: Examined = { proof: 'not-slow', hash };
+    const byShape: Recomputation = { proof: 'not-slow', hash };
     if (hash.kind !== 'fast' && hash.kind !== 'opaque') return { result: byShape };
     const fast = fastDigestOf(one, one.suspects);
     if (fast) return { result: fast };
 
     // A digest's length proves nothing once the password has failed to give it: it may be an HMAC.
-    const result: Examined =
+    const result: Recomputation =
       hash.kind === 'fast' && hash.bare ? { proof: 'not-slow', hash: UNKNOWN } : byShape;
     const guess = springPbkdf2WithoutId(one.answer.text);
     if (guess?.kind !== 'slow') return { result };

@@ -1,10 +1,10 @@
 import { STATUS_CODES } from 'node:http';
-import { JsonFields } from '../hashes/json-fields.js';
-import { MAX_ANSWER_BYTES } from '../hashes/limits.js';
-import { describeFailure } from '../net/describe-failure.js';
-import type { FailedReply, FailureReason, HttpReply, OversizedReply, Reply } from '../net/outbound.js';
+import { JsonFields } from '../../hashes/json-fields.js';
+import { MAX_ANSWER_BYTES } from '../../hashes/limits.js';
+import { describeFailure } from '../../net/describe-failure.js';
+import type { FailedReply, FailureReason, HttpReply, OversizedReply, Reply } from '../../net/outbound.js';
+import type { Finding } from '../report.js';
 import { redirectTarget } from './redirect.js';
-import type { Finding } from './report.js';
 
 // Nothing here quotes the reply: an error page may well repeat the password or its hash.
 

@@ -1,7 +1,7 @@
+import type { Interview } from '../ask/interview.js';
+import type { Probe } from '../ask/questions.js';
+import type { CheckMemory } from '../report.js';
 import { finding, type RatedFinding } from './finding.js';
-import type { Interview } from './interview.js';
-import type { Probe } from './questions.js';
-import type { CheckMemory } from './report.js';
 
 type ProbeFindings = CheckMemory['probeFindings'];
 

@@ -1,5 +1,5 @@
-import type { HashFunction } from '../hashes/kdf.js';
-import type { Grade } from './report.js';
+import type { HashFunction } from '../../hashes/kdf.js';
+import type { Grade } from '../report.js';
 
 /** Recorded in every report. Change it whenever a value below changes. */
 export const POLICY_VERSION = '2026-08';

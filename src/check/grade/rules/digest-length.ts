@@ -1,4 +1,4 @@
-import type { Reading, Scheme } from '../../hashes/stored-hash.js';
+import type { Reading, Scheme } from '../../../hashes/stored-hash.js';
 import { finding, type RatedFinding } from '../finding.js';
 import { POLICY } from '../policy.js';
 

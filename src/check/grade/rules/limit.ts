@@ -1,6 +1,6 @@
-import { brokenLimit } from '../../hashes/limits.js';
-import type { Reading } from '../../hashes/stored-hash.js';
-import { algorithmName } from '../algorithm-name.js';
+import { brokenLimit } from '../../../hashes/limits.js';
+import type { Reading } from '../../../hashes/stored-hash.js';
+import { algorithmName } from '../../algorithm-name.js';
 import { costPhrase } from '../cost.js';
 import { finding, type RatedFinding } from '../finding.js';
 

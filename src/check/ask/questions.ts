@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
-import type { Suspect } from './changes/change.js';
-import { LENGTH_SUSPECTS } from './changes/length.js';
-import { SYMBOL_SUSPECTS } from './changes/symbols.js';
-import { UNICODE_SUSPECTS } from './changes/unicode.js';
+import type { Suspect } from '../recompute/changes/change.js';
+import { LENGTH_SUSPECTS } from '../recompute/changes/length.js';
+import { SYMBOL_SUSPECTS } from '../recompute/changes/symbols.js';
+import { UNICODE_SUSPECTS } from '../recompute/changes/unicode.js';
 
 const UPPER = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';
 const LOWER = 'abcdefghijklmnopqrstuvwxyz';

@@ -1,5 +1,5 @@
-import type { Reading } from '../../hashes/stored-hash.js';
-import { algorithmName } from '../algorithm-name.js';
+import type { Reading } from '../../../hashes/stored-hash.js';
+import { algorithmName } from '../../algorithm-name.js';
 import { costPhrase, floorFor, standingOf } from '../cost.js';
 import { type RatedFinding, scaledFinding } from '../finding.js';
 

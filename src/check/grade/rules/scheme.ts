@@ -1,5 +1,5 @@
-import type { SlowHash, StoredHash } from '../../hashes/stored-hash.js';
-import { algorithmName } from '../algorithm-name.js';
+import type { SlowHash, StoredHash } from '../../../hashes/stored-hash.js';
+import { algorithmName } from '../../algorithm-name.js';
 import { finding, type RatedFinding } from '../finding.js';
 import { cutHash } from './digest-length.js';
 

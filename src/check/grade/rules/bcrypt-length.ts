@@ -1,5 +1,5 @@
-import { BCRYPT_INPUT_BYTES } from '../../hashes/recompute.js';
-import type { Reading } from '../../hashes/stored-hash.js';
+import { BCRYPT_INPUT_BYTES } from '../../../hashes/recompute.js';
+import type { Reading } from '../../../hashes/stored-hash.js';
 import { finding, type RatedFinding } from '../finding.js';
 
 /** `password` has recomputed `reading`, and may have done so with only its beginning. */

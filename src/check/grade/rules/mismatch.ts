@@ -1,5 +1,5 @@
+import type { Probe } from '../../ask/questions.js';
 import { finding, type RatedFinding } from '../finding.js';
-import type { Probe } from '../questions.js';
 
 export function mismatch(probe?: Probe): RatedFinding {
   return probe

@@ -1,10 +1,10 @@
-import { type Answer, answerOf } from '../hashes/answer.js';
-import { JsonFields } from '../hashes/json-fields.js';
-import { MAX_ANSWER_BYTES } from '../hashes/limits.js';
-import type { Outbound, Reply } from '../net/outbound.js';
+import { type Answer, answerOf } from '../../hashes/answer.js';
+import { JsonFields } from '../../hashes/json-fields.js';
+import { MAX_ANSWER_BYTES } from '../../hashes/limits.js';
+import type { Outbound, Reply } from '../../net/outbound.js';
+import type { Finding } from '../report.js';
 import { isOutage, whyNoAnswer } from './no-answer.js';
 import { newChallenges, PROBES, type Probe } from './questions.js';
-import type { Finding } from './report.js';
 
 export interface Endpoint {
   endpoint: URL;

@@ -1,4 +1,4 @@
-import type { Reading } from '../../hashes/stored-hash.js';
+import type { Reading } from '../../../hashes/stored-hash.js';
 import { type RatedFinding, scaledFinding } from '../finding.js';
 import { POLICY } from '../policy.js';
 
