@@ -3,12 +3,13 @@ import { readKeycloak } from './formats/keycloak.js';
 import { JsonFields } from './json-fields.js';
 import { MAX_ANSWER_BYTES } from './limits.js';
 import { parseStored, UNKNOWN } from './parse.js';
+import { printedBytes } from './printed-bytes.js';
 import type { StoredHash } from './stored-hash.js';
 
 /** What a site says that its database would hold. */
 export interface Answer {
   hash: StoredHash;
-  /** The stored string, without its padding. */
+  /** The stored string, without its padding, and as text where it was printed as bytes. */
   text: string;
   /** The `salt` field beside it, if any. */
   salt?: string | undefined;
@@ -28,6 +29,10 @@ function withoutPadding(text: string): string {
   return text.slice(0, end).trim();
 }
 
+function asText(stored: string): string {
+  return printedBytes(stored)?.text ?? stored;
+}
+
 function saysWhatItIs(hash: StoredHash): boolean {
   if (hash.kind === 'fast') return !hash.bare;
   return hash !== UNKNOWN && !(hash.kind === 'legacy' && hash.algorithm === 'descrypt');
@@ -44,12 +49,14 @@ export function answerOf(fields: JsonFields): Answer | undefined {
   if (typeof value === 'object' && value !== null) {
     return credentialAnswer(JsonFields.of(value)) ?? { hash: UNKNOWN, text: '' };
   }
-  const text = withoutPadding(fields.text('hash') ?? '');
-  if (text === '') return credentialAnswer(fields);
-  const parsed = parseStored(text);
+  const stored = withoutPadding(fields.text('hash') ?? '');
+  if (stored === '') return credentialAnswer(fields);
+  const text = asText(stored);
+  const salt = fields.text('salt');
+  const parsed = parseStored(stored, salt && withoutPadding(salt));
   // A label never outranks the hash: the fields beside it count only when it cannot speak for itself.
   const hash = saysWhatItIs(parsed) ? parsed : (readForm2014(text, fields) ?? parsed);
-  return { hash, text, salt: fields.text('salt') };
+  return { hash, text, salt: salt && asText(salt) };
 }
 
 /** Reads text that is either a stored string or a whole answer in JSON. */
@@ -57,5 +64,5 @@ export function readAnswer(input: string): Answer {
   const text = withoutPadding(input);
   if (Buffer.byteLength(text) > MAX_ANSWER_BYTES) return { hash: TOO_LONG, text: '' };
   const fields = /^\{\s*"/.test(text) ? JsonFields.of(text) : undefined;
-  return (fields && answerOf(fields)) ?? { hash: parseStored(text), text };
+  return (fields && answerOf(fields)) ?? { hash: parseStored(text), text: asText(text) };
 }

@@ -12,6 +12,7 @@ import { lambdaworks } from './formats/lambdaworks.js';
 import { legacy } from './formats/legacy.js';
 import { magento } from './formats/magento.js';
 import { passlib } from './formats/passlib.js';
+import { payload } from './formats/payload.js';
 import { pbkdf2Colons } from './formats/pbkdf2-colons.js';
 import { pbkdf2Phc } from './formats/pbkdf2-phc.js';
 import { prefixed } from './formats/prefixed.js';
@@ -22,7 +23,8 @@ import { spring } from './formats/spring.js';
 import { knownByName } from './formats/unrecomputable.js';
 import { werkzeug } from './formats/werkzeug.js';
 import { wordpress } from './formats/wordpress.js';
-import { type Format, isUsualDigest, type StoredHash } from './stored-hash.js';
+import { printedBytes } from './printed-bytes.js';
+import { type Format, isUsualDigest, type SlowHash, type StoredHash } from './stored-hash.js';
 
 /** The first to claim a string has it, so those that go by shape alone come last. */
 const FORMATS: Format[] = [
@@ -43,6 +45,7 @@ const FORMATS: Format[] = [
   scryptHex,
   pbkdf2Colons,
   atlassian,
+  payload,
   magento,
   betterAuth,
   prefixed((text) => bcrypt(text) ?? argon2(text) ?? scryptCrypt(text) ?? knownByName(text) ?? legacy(text)),
@@ -61,17 +64,23 @@ export const UNKNOWN: Extract<StoredHash, { kind: 'opaque' }> = {
 };
 
 /** A digest of a length that nobody chooses, in a string that exactly fills a usual column, was cut by it. */
-function noticingCut(hash: StoredHash, length: number): StoredHash {
-  if (hash.kind !== 'slow' || !hash.openEnded || !isColumnWidth(length)) return hash;
-  const [{ kdf, digest }] = hash.readings;
-  return isUsualDigest(digest) ? hash : { kind: 'cut', scheme: hash.scheme, algorithm: kdf.algorithm, kdf };
+function wasCutByColumn({ openEnded, readings: [{ digest }] }: SlowHash, length: number): boolean {
+  return openEnded && isColumnWidth(length) && !isUsualDigest(digest);
 }
 
-/** Says what a stored string is, from its text alone. */
-export function parseStored(text: string): StoredHash {
+function firstClaim(text: string, salt: string | undefined): StoredHash {
   for (const format of FORMATS) {
-    const hash = format(text);
-    if (hash) return noticingCut(hash, text.length);
+    const hash = format(text, salt);
+    if (hash) return hash;
   }
   return UNKNOWN;
+}
+
+/** Says what a stored string is, from its text and the salt column beside it, if there is one. */
+export function parseStored(stored: string, salt?: string): StoredHash {
+  const printed = printedBytes(stored);
+  const hash = firstClaim(printed?.text ?? stored, salt);
+  if (hash.kind !== 'slow' || !(printed?.whole === false || wasCutByColumn(hash, stored.length))) return hash;
+  const [{ kdf }] = hash.readings;
+  return { kind: 'cut', scheme: hash.scheme, algorithm: kdf.algorithm, kdf };
 }

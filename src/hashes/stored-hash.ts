@@ -6,6 +6,8 @@ export interface Scheme {
   name: string;
   /** The setting that raises the cost, where the format gives the framework away. */
   setting?: string;
+  /** What to look at first when a string of this scheme cannot be read or does not match. */
+  advice?: string;
 }
 
 /** One way to recompute a stored string. */
@@ -41,8 +43,11 @@ export type StoredHash =
   /** `why` completes the sentence "The stored value ...". */
   | { kind: 'opaque'; scheme: Scheme; algorithm: string | null; why: string };
 
-/** Answers undefined for a string that is not its own. Never throws, and takes linear time. */
-export type Format = (text: string) => StoredHash | undefined;
+/**
+ * Answers undefined for a string that is not its own. Never throws, and takes linear time.
+ * `salt` is the answer's field of that name, for a format that keeps its salt in another column.
+ */
+export type Format = (text: string, salt?: string) => StoredHash | undefined;
 
 export interface SlowParts {
   salt: Field;
@@ -53,7 +58,8 @@ export interface SlowParts {
   associatedData?: Buffer | undefined;
 }
 
-const USUAL_DIGEST_BYTES = new Set([16, 20, 24, 28, 32, 40, 48, 64, 128, 256, 512]);
+export const SHORTEST_USUAL_DIGEST = 16;
+const USUAL_DIGEST_BYTES = new Set([SHORTEST_USUAL_DIGEST, 20, 24, 28, 32, 40, 48, 64, 128, 256, 512]);
 
 export function isUsualDigest(digest: Buffer): boolean {
   return USUAL_DIGEST_BYTES.has(digest.length);

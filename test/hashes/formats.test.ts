@@ -194,10 +194,101 @@ describe('the 2014 form', () => {
     expect(report.findings[0].message).toContain('iterations');
   });
 
-  it('notices a digest that falls short of its keySize', async () => {
-    expect(codesOf(await inspect({ ...form, hash: form.hash.slice(0, 32) }, PASSWORD))).toEqual([
-      'short-digest',
-    ]);
+  it.each([
+    [
+      'stale details',
+      { ...form, hash: digest.toString('hex'), algorithmDetails: { ...details, keySize: 512 } },
+    ],
+    ['a clean cut in base64', { ...form, hash: form.hash.slice(0, 32) }],
+    ['a clean cut in hex', { ...form, hash: digest.toString('hex', 0, 25) }],
+  ])('neither passes nor fails a digest that is short of its keySize, as after %s', async (_name, answer) => {
+    for (const report of [await inspect(answer, PASSWORD), readStored(JSON.stringify(answer))]) {
+      expect([report.outcome, codesOf(report)]).toEqual(['unproven', ['unknown-format']]);
+      expect(report.findings[0].message).toMatch(/keySize.*stale/);
+    }
+  });
+
+  it.each([
+    ['ends in mid-byte', digest.toString('hex').slice(0, 45)],
+    ['is too short whatever its keySize', digest.toString('hex', 0, 12)],
+  ])('fails a digest that %s', async (_name, hash) => {
+    const report = await inspect({ ...form, hash }, PASSWORD);
+    expect([report.grade, codesOf(report)[0]]).toEqual(['F', 'short-digest']);
+  });
+
+  describe('with a bare Argon2 digest', () => {
+    async function answerFor(variant, algorithm, more = {}) {
+      const cost = { memoryCost: 64, timeCost: 2, parallelism: 2 };
+      const made = await argon2.hash(PASSWORD, { ...cost, ...more, salt, raw: true, type: argon2[variant] });
+      const algorithmDetails = { m: 64, t: 2, p: 2, ...more };
+      return { ...form, algorithm, hash: made.toString('hex'), algorithmDetails };
+    }
+
+    it.each([
+      ['argon2id', 'ARGON2', {}],
+      ['argon2i', 'ARGON2', {}],
+      ['argon2d', 'argon2id', {}],
+      ['argon2id', undefined, { version: 16 }],
+    ])('recomputes %s under the label %s with %j', async (variant, label, more) => {
+      expect(await inspect(await answerFor(variant, label, more), PASSWORD)).toMatchObject({
+        matches: true,
+        algorithm: variant,
+        parameters: { m: 64, t: 2, p: 2, ...more },
+      });
+    });
+
+    it('holds it to the floor of the variant that the label names, when there is no password', () => {
+      const algorithmDetails = { m: 19_456, t: 2, p: 1 };
+      const gradeAs = (algorithm) =>
+        readStored(JSON.stringify({ ...form, algorithm, algorithmDetails })).grade;
+      expect(['ARGON2', 'Argon2id', 'ARGON2_I'].map(gradeAs)).toEqual(['A', 'A', 'B']);
+    });
+
+    it('does not call it a fast hash when its cost is missing', () => {
+      const report = readStored(
+        JSON.stringify({ ...form, algorithm: 'ARGON2', algorithmDetails: { m: 64 } }),
+      );
+      expect([report.outcome, report.findings[0].message]).toEqual([
+        'unproven',
+        expect.stringContaining('m, t and p'),
+      ]);
+    });
+  });
+
+  it('reads a digest and a salt from binary columns', async () => {
+    const answer = { ...form, hash: `\\x${digest.toString('hex')}`, salt: `\\x${salt.toString('hex')}` };
+    expect((await inspect(answer, PASSWORD)).matches).toBe(true);
+    expect(readStored(JSON.stringify(answer)).salt).toEqual(salt);
+  });
+});
+
+describe('a hash stored as printed bytes', () => {
+  const inHex = (text, prefix = '\\x') => prefix + Buffer.from(text).toString('hex');
+  const cheap = stored('bcrypt-ruby MIN_COST');
+
+  it.each([inHex(cheap), inHex(cheap, '\\\\x'), inHex(`${cheap}\0\0`, '0x'), `b'${cheap}'`])(
+    '%s is recomputed',
+    async (hash) => {
+      for (const answer of [hash, { hash }]) {
+        expect(await inspect(answer, PASSWORD)).toMatchObject({ matches: true, algorithm: 'bcrypt' });
+      }
+    },
+  );
+
+  it.each([
+    ['pyca bcrypt 5', 100],
+    ['node argon2 0.45 default', 160],
+    ['node argon2 0.45 default', 175],
+  ])('%s is cut by a column of %i', (source, width) => {
+    expect(readStored(inHex(stored(source)).slice(0, width))).toMatchObject({ cut: true, grade: 'F' });
+  });
+
+  it.each([
+    ['fast-hash', inHex(createHash('sha256').update(PASSWORD).digest())],
+    ['fast-hash', inHex(createHash('md5').update(PASSWORD).digest('hex'))],
+    ['plaintext', inHex(PASSWORD)],
+  ])('hides no %s', async (code, hash) => {
+    expect(codesOf(await inspect(hash, PASSWORD))).toEqual([code]);
   });
 });
 
