@@ -29,7 +29,8 @@ export async function exchange(
     const headers = Object.fromEntries(
       Object.entries(response.headers).map(([name, value]) => [name, [value].flat().join(', ')]),
     );
-    const head = { status: response.statusCode, headers, publicPeer };
+    const cookies = [response.headers['set-cookie'] ?? []].flat();
+    const head = { status: response.statusCode, headers, cookies, publicPeer };
     const chunks: Buffer[] = [];
     let bytes = 0;
     response.body.on('error', () => {});

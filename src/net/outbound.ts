@@ -18,6 +18,8 @@ export interface HttpReply {
   status: number;
   /** Names in lower case. */
   headers: Record<string, string>;
+  /** Each Set-Cookie line on its own, since a cookie's date holds a comma. */
+  cookies: string[];
   body: Buffer;
   /** Whether the socket went to a public address, as opposed to loopback or a private network. */
   publicPeer: boolean;

@@ -63,6 +63,12 @@ test('a redirect is handed back, not followed', async () => {
   expect(paths).toEqual(['/']);
 });
 
+test('each cookie is handed back on its own', async () => {
+  const cookies = ['a=1; Expires=Wed, 21 Oct 2099 07:28:00 GMT', 'b=2'];
+  const { url } = await serve((_, response) => response.writeHead(200, { 'set-cookie': cookies }).end());
+  expect(await get(url)).toMatchObject({ cookies });
+});
+
 test('an endless body is dropped at the size cap', async () => {
   const { url } = await serve((_, response) => {
     const timer = setInterval(() => response.write('x'.repeat(400)), 1);
