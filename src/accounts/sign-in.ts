@@ -1,6 +1,5 @@
 import type { Logger } from 'pino';
 import { describeDuration } from '../duration.js';
-import { errorCode } from '../error-code.js';
 import type { Mailer } from '../net/mail.js';
 import { Refusal } from '../sites/refusal.js';
 import type { Quota } from '../store/quota.js';
@@ -37,7 +36,7 @@ export class SignIn {
       throw new Refusal('limited', message, { field: 'email', retryAt: resetAt });
     }
     const sending = this.#sendLink(email, nextPath)
-      .catch((error) => this.deps.log.error({ code: errorCode(error) }, 'a sign-in link could not be sent'))
+      .catch((error) => this.deps.log.error({ reason: error.message }, 'a sign-in link could not be sent'))
       .finally(() => this.#sending.delete(sending));
     this.#sending.add(sending);
     return email;

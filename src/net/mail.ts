@@ -1,4 +1,7 @@
+import { hostname } from 'node:os';
 import type { Transporter } from 'nodemailer';
+import { MINUTE, SECOND } from '../duration.js';
+import { MailError } from './mail-error.js';
 
 /** Plain text only: nothing that a user or a site wrote can become markup. */
 export interface Mail {
@@ -11,36 +14,45 @@ export interface Mail {
 
 export interface Mailer {
   readonly kind: 'smtp' | 'console';
+  /** Rejects with a `MailError`. */
   send(mail: Mail): Promise<void>;
 }
 
 const TIMEOUTS = {
-  connectionTimeout: 10_000,
-  greetingTimeout: 10_000,
-  socketTimeout: 20_000,
-  dnsTimeout: 10_000,
+  connectionTimeout: 10 * SECOND,
+  greetingTimeout: 30 * SECOND,
+  dnsTimeout: 10 * SECOND,
+  // A server that is slow to acknowledge already has the mail, so giving up early sends a second copy.
+  // RFC 5321 (4.5.3.2.6) asks for this long.
+  socketTimeout: 10 * MINUTE,
 };
 
-export function smtpMailer(url: string, from: string): Mailer {
-  const domain = /@([^>]+)/.exec(from)?.[1];
+/** Relays refuse a greeting from localhost or a loopback address, which nodemailer sends in a container. */
+function greetingName(...candidates: (string | undefined)[]): string {
+  return candidates.find((name = '') => /^[a-z\d.-]+\.[a-z][a-z\d-]*$/i.test(name)) ?? hostname();
+}
+
+/** Options in the URL's query, such as `name` and `requireTLS`, go to nodemailer and win over ours. */
+export function smtpMailer(url: string, from: string, baseUrl?: string): Mailer {
+  const domain = /@([^@>]+)>?$/.exec(from)?.[1];
+  const name = greetingName(baseUrl && new URL(baseUrl).hostname, domain);
   let transport: Promise<Transporter> | undefined;
   return {
     kind: 'smtp',
     async send({ to, subject, text, messageId }) {
-      transport ??= import('nodemailer').then(({ createTransport }) => {
-        const withTimeouts = new URL(url);
-        for (const [name, ms] of Object.entries(TIMEOUTS)) {
-          if (!withTimeouts.searchParams.has(name)) withTimeouts.searchParams.set(name, String(ms));
-        }
-        return createTransport(withTimeouts.href);
-      });
-      await (await transport).sendMail({
+      transport ??= import('nodemailer').then(({ createTransport }) =>
+        createTransport({ ...TIMEOUTS, name, url: new URL(url).href }),
+      );
+      const sending = (await transport).sendMail({
         from,
         to: { name: '', address: to },
         subject,
         text,
         messageId: messageId && `<${messageId}@${domain}>`,
         headers: { 'auto-submitted': 'auto-generated' },
+      });
+      await sending.catch((fault) => {
+        throw new MailError(fault);
       });
     },
   };

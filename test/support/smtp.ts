@@ -3,8 +3,8 @@ import { simpleParser } from 'mailparser';
 import { SMTPServer } from 'smtp-server';
 import { onTestFinished } from 'vitest';
 
-/** A real mail server on loopback. Its `mode` may be set to `refuse` or `hang`. */
-export async function startSmtp() {
+/** A real mail server on loopback. Its `mode` may be set to `refuse` or `hang`. Options go to smtp-server. */
+export async function startSmtp(options = {}) {
   const smtp = { mode: 'accept', mails: [] };
   const server = new SMTPServer({
     authOptional: true,
@@ -20,6 +20,7 @@ export async function startSmtp() {
       smtp.mails.push({ to: envelope.rcptTo.map(({ address }) => address), subject, text, html });
       done();
     },
+    ...options,
   });
   server.on('error', () => {});
   await once(server.listen(0, '127.0.0.1'), 'listening');
