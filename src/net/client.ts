@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
-import { connect as connectTls, createSecureContext, type SecureContext } from 'node:tls';
+import type { SecureContext } from 'node:tls';
 import { errorCode } from '../error-code.js';
 import { isPublicAddress, literalAddresses, machineOf, portOf, refusalOf } from './address-guard.js';
 import { type Connector, dial, dialOrder } from './dial.js';
@@ -14,6 +14,7 @@ import {
   REQUEST_DEADLINE_MS,
   type Reply,
 } from './outbound.js';
+import { mayBePublic, openTunnel, proxyHeaders, refusalIn } from './proxy.js';
 import { signatureHeaders } from './signature.js';
 
 export interface OutboundOptions {
@@ -23,6 +24,11 @@ export interface OutboundOptions {
   anyPort?: boolean;
   /** Asked before a public machine is contacted; rejects with `PostponedError` when it has had its share. */
   admit?: (machine: string) => Promise<void>;
+  /**
+   * An http or https forward proxy, with any credentials. It resolves the target's name, so the guard
+   * can judge only the proxy's address: this is for targets that the person running the program chose.
+   */
+  proxy?: URL;
   resolve?: AddressResolver;
   connect?: Connector;
   /** Replaces the trusted certificate authorities. */
@@ -37,11 +43,7 @@ function reasonFor(stage: Stage, error: unknown): FailureReason {
   if (stage === 'resolving') return isDenial(error) ? 'unknown-host' : 'dns';
   if (stage === 'connecting') return errorCode(error) === 'ECONNREFUSED' ? 'refused' : 'no-route';
   if (stage === 'securing') return 'tls';
-  return /Parser|HeadersOverflow/.test((error as Error).name) ? 'not-http' : 'reset';
-}
-
-function failure(reason: FailureReason, detail: string, stage: Stage): FailedReply {
-  return { kind: 'failure', reason, detail, connected: stage === 'securing' || stage === 'exchanging' };
+  return errorCode(error).startsWith('HPE_') ? 'not-http' : 'reset';
 }
 
 async function aborted(signal: AbortSignal): Promise<never> {
@@ -68,6 +70,8 @@ export class OutboundClient implements Outbound {
   async send(request: OutboundRequest): Promise<Reply> {
     request.signal?.throwIfAborted();
     const { url } = request;
+    const { proxy } = this.#options;
+    const firstHop = proxy ?? url;
     const headers = this.#headersFor(request);
     const deadlineMs = request.deadlineMs ?? this.#options.deadlineMs ?? REQUEST_DEADLINE_MS;
     const controller = new AbortController();
@@ -77,14 +81,23 @@ export class OutboundClient implements Outbound {
     request.signal?.addEventListener('abort', stop);
 
     let stage: Stage = 'resolving';
+    let atProxy = proxy !== undefined;
     let socket: Socket | undefined;
+    const failure = (reason: FailureReason, detail: string): FailedReply => ({
+      kind: 'failure',
+      reason,
+      detail,
+      connected: stage === 'securing' || stage === 'exchanging',
+      ...(atProxy && { proxy: 'failed' }),
+    });
     try {
       const resolved =
-        literalAddresses(url) ?? (await Promise.race([this.#resolve(url.hostname), aborted(signal)]));
-      const refusals = resolved.map((address) => this.#refusalOf(address, portOf(url)));
+        literalAddresses(firstHop) ??
+        (await Promise.race([this.#resolve(firstHop.hostname), aborted(signal)]));
+      const refusals = resolved.map((address) => this.#refusalOf(address, portOf(firstHop)));
       const addresses = dialOrder(resolved.filter((_, index) => refusals[index] === undefined));
       if (addresses.length === 0) {
-        return failure(refusals[0] ? 'blocked' : 'unknown-host', refusals[0] ?? 'ENODATA', stage);
+        return failure(refusals[0] ? 'blocked' : 'unknown-host', refusals[0] ?? 'ENODATA');
       }
 
       // Every candidate is counted: otherwise a name could hide its real target behind a dead address.
@@ -94,22 +107,41 @@ export class OutboundClient implements Outbound {
       deadline.refresh();
 
       stage = 'connecting';
-      const dialled = await dial(addresses, portOf(url), this.#connect, signal);
+      const dialled = await dial(addresses, portOf(firstHop), this.#connect, signal);
       socket = dialled.socket;
-      if (url.protocol === 'https:') {
+      let publicPeer = isPublicAddress(dialled.address);
+      if (firstHop.protocol === 'https:') {
         stage = 'securing';
-        socket = this.#secure(socket, url);
+        socket = this.#secure(socket, firstHop);
         await once(socket, 'secureConnect', { signal });
       }
 
       stage = 'exchanging';
-      const publicPeer = isPublicAddress(dialled.address);
-      return await exchange(socket, { ...request, headers }, { publicPeer, signal });
+      const path = url.pathname + url.search;
+      if (proxy) {
+        publicPeer ||= mayBePublic(url);
+        if (url.protocol === 'http:') {
+          const relayed = { ...request, headers: { ...headers, ...proxyHeaders(proxy) } };
+          const reply = await exchange(socket, relayed, { target: url.origin + path, publicPeer, signal });
+          return refusalIn(reply) ?? reply;
+        }
+        const asking = { 'user-agent': this.#options.userAgent, ...proxyHeaders(proxy) };
+        const refusal = await openTunnel(socket, url, asking, signal);
+        if (refusal) return refusal;
+        atProxy = false;
+        stage = 'securing';
+        socket = this.#secure(socket, url);
+        await once(socket, 'secureConnect', { signal });
+        stage = 'exchanging';
+      }
+      return await exchange(socket, { ...request, headers }, { target: path, publicPeer, signal });
     } catch (error) {
       request.signal?.throwIfAborted();
       if (stage === 'admitting') throw error;
-      if (!signal.aborted) return failure(reasonFor(stage, error), errorCode(error), stage);
-      return failure(stage === 'resolving' ? 'dns' : 'timeout', `${deadlineMs / 1000} s`, stage);
+      if (!signal.aborted) return failure(reasonFor(stage, error), errorCode(error));
+      // A proxy that has taken a plain request is silent for as long as the site is.
+      if (stage === 'exchanging' && url.protocol === 'http:') atProxy = false;
+      return failure(stage === 'resolving' ? 'dns' : 'timeout', `${deadlineMs / 1000} s`);
     } finally {
       clearTimeout(deadline);
       request.signal?.removeEventListener('abort', stop);
@@ -132,15 +164,19 @@ export class OutboundClient implements Outbound {
 
   #secure(socket: Socket, url: URL): Socket {
     const host = url.hostname.replace(/^\[|\]$/g, '');
-    this.#trust ??= createSecureContext({ ca: this.#options.ca });
-    return connectTls({
-      socket,
-      host,
-      servername: isIP(host) ? undefined : host,
-      secureContext: this.#trust,
-      // Spelled out so that NODE_TLS_REJECT_UNAUTHORIZED in the environment cannot switch it off.
-      rejectUnauthorized: true,
-      ALPNProtocols: ['http/1.1'],
-    }).on('error', () => {});
+    // Loaded on first use, like the trusted certificates: a check over plain http needs neither.
+    const tls = process.getBuiltinModule('node:tls');
+    this.#trust ??= tls.createSecureContext({ ca: this.#options.ca });
+    return tls
+      .connect({
+        socket,
+        host,
+        servername: isIP(host) ? undefined : host,
+        secureContext: this.#trust,
+        // Spelled out so that NODE_TLS_REJECT_UNAUTHORIZED in the environment cannot switch it off.
+        rejectUnauthorized: true,
+        ALPNProtocols: ['http/1.1'],
+      })
+      .on('error', () => {});
   }
 }

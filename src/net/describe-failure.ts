@@ -1,7 +1,8 @@
 import type { FailedReply } from './outbound.js';
 
 /** Why a request got no reply, as a clause. It repeats nothing that the other side sent. */
-export function describeFailure({ reason, detail }: FailedReply): string {
+export function describeFailure({ reason, detail, proxy }: FailedReply): string {
+  if (proxy === 'answered') return `the proxy answered ${detail}`;
   const clauses: Record<FailedReply['reason'], string> = {
     blocked: `the address was not contacted: ${detail}`,
     'unknown-host': 'the host name does not exist in DNS',
@@ -13,5 +14,5 @@ export function describeFailure({ reason, detail }: FailedReply): string {
     reset: 'the connection closed before a reply came',
     'not-http': 'the reply was not HTTP',
   };
-  return clauses[reason];
+  return proxy ? `the proxy could not be used: ${clauses[reason]}` : clauses[reason];
 }

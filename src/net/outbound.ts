@@ -20,8 +20,9 @@ export interface HttpReply {
   headers: Record<string, string>;
   /** Each Set-Cookie line on its own, since a cookie's date holds a comma. */
   cookies: string[];
+  /** Decompressed. A `content-encoding` that is still among the headers could not be undone. */
   body: Buffer;
-  /** Whether the socket went to a public address, as opposed to loopback or a private network. */
+  /** Whether the request went to a public address, or through a proxy may have. */
   publicPeer: boolean;
 }
 
@@ -47,6 +48,8 @@ export interface FailedReply {
   detail: string;
   /** Whether a connection opened, which shows that our own network works. */
   connected: boolean;
+  /** Set when the fault is a proxy's: it failed as `reason` says, or answered with the status in `detail`. */
+  proxy?: 'failed' | 'answered';
 }
 
 export type Reply = HttpReply | OversizedReply | FailedReply;

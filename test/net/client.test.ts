@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer as createTlsServer } from 'node:https';
 import { connect, createServer as createTcpServer, Socket } from 'node:net';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { Webhook } from 'standardwebhooks';
 import { expect, onTestFinished, test } from 'vitest';
 import { OutboundClient } from '../../src/net/client.js';
@@ -67,6 +68,45 @@ test('each cookie is handed back on its own', async () => {
   const cookies = ['a=1; Expires=Wed, 21 Oct 2099 07:28:00 GMT', 'b=2'];
   const { url } = await serve((_, response) => response.writeHead(200, { 'set-cookie': cookies }).end());
   expect(await get(url)).toMatchObject({ cookies });
+});
+
+test.each([
+  ['gzip', gzipSync],
+  ['X-GZIP', gzipSync],
+  ['deflate', deflateSync],
+  ['deflate', deflateRawSync],
+  ['br', brotliCompressSync],
+  ['gzip, br', (text) => brotliCompressSync(gzipSync(text))],
+])('a reply in %s is read, up to the size cap', async (coding, compress) => {
+  const { url } = await serve((request, response) =>
+    response.writeHead(200, { 'content-encoding': coding }).end(compress('x'.repeat(request.url.slice(1)))),
+  );
+  const reply = await get(`${url}/1000`);
+  expect([String(reply.body), reply.headers['content-encoding']]).toEqual(['x'.repeat(1000), undefined]);
+  expect(await get(`${url}/1001`)).toMatchObject({ kind: 'too-large' });
+});
+
+test.each(['utf-8', 'gzip'])('a plain reply that claims to be in %s is left as it came', async (coding) => {
+  const headers = { 'content-encoding': coding };
+  const { url } = await serve((_, response) => response.writeHead(200, headers).end('plain'));
+  expect(await get(url)).toMatchObject({ headers, body: Buffer.from('plain') });
+});
+
+const OK = 'HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok';
+const READ = { status: 200, body: Buffer.from('ok') };
+
+test.each([
+  ['an unasked 100 Continue', `HTTP/1.1 100 Continue\r\n\r\n${OK}`, READ],
+  ['early hints', `HTTP/1.1 102 Processing\r\n\r\nHTTP/1.1 103 Early Hints\r\n\r\n${OK}`, READ],
+  ['bytes after the body', `${OK}<!-- cached -->`, READ],
+  ['no length', 'HTTP/1.0 200 OK\r\n\r\nok', READ],
+  ['a header named __proto__', OK.replace('\r\n', '\r\n__proto__: x\r\n'), READ],
+  ['a cut body', OK.slice(0, -1), { reason: 'reset' }],
+  ['an upgrade', 'HTTP/1.1 101 Go\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n', { reason: 'reset' }],
+  ['endless headers', `HTTP/1.1 200 OK\r\nX: ${'x'.repeat(20_000)}`, { reason: 'not-http' }],
+])('a reply with %s is understood', async (_what, bytes, expected) => {
+  const port = await portOf(createTcpServer((socket) => socket.once('data', () => socket.end(bytes))));
+  expect(await get(`http://127.0.0.1:${port}`)).toMatchObject(expected);
 });
 
 test('an endless body is dropped at the size cap', async () => {
