@@ -81,6 +81,7 @@ function digestsOf(algorithm: string, password: Buffer, salt: Buffer): Buffer[] 
     hash(password, salt),
     hash(salt, ':', password),
     hash(password, ':', salt),
+    hash(password, '{', salt, '}'),
     hash(salt, inner),
     hash(inner, salt),
     hash(salt, utf16),

@@ -5,12 +5,16 @@ import { aspnetIdentity } from './formats/aspnet-identity.js';
 import { atlassian } from './formats/atlassian.js';
 import { bcrypt } from './formats/bcrypt.js';
 import { betterAuth } from './formats/better-auth.js';
+import { couchdb } from './formats/couchdb.js';
 import { django } from './formats/django.js';
+import { dovecot } from './formats/dovecot.js';
 import { bareDigest, labelledDigest, labelledPlaintext } from './formats/fast.js';
 import { keycloak } from './formats/keycloak.js';
 import { lambdaworks } from './formats/lambdaworks.js';
 import { legacy } from './formats/legacy.js';
 import { magento } from './formats/magento.js';
+import { mediawikiBcrypt } from './formats/mediawiki-bcrypt.js';
+import { mosquitto } from './formats/mosquitto.js';
 import { passlib } from './formats/passlib.js';
 import { payload } from './formats/payload.js';
 import { pbkdf2Colons } from './formats/pbkdf2-colons.js';
@@ -41,10 +45,14 @@ const FORMATS: Format[] = [
   aspnetIdentity,
   keycloak,
   adonisBcrypt,
+  mediawikiBcrypt,
+  mosquitto,
   scryptCrypt,
   scryptHex,
   pbkdf2Colons,
   atlassian,
+  couchdb,
+  dovecot,
   payload,
   magento,
   betterAuth,

@@ -292,6 +292,70 @@ describe('a hash stored as printed bytes', () => {
   });
 });
 
+describe('strings that two formats could claim', () => {
+  it.each([
+    ['Mosquitto 2.0', 'Mosquitto PBKDF2'],
+    ['Mosquitto 2.0 SHA-512', 'Mosquitto salted SHA-512'],
+    ['Dovecot 2.3 PBKDF2', 'Dovecot PBKDF2'],
+    ['Go, following Mattermost', 'Mattermost PBKDF2'],
+    ['Go, following Kratos scrypt', 'Ory Kratos scrypt'],
+    ["Python, following PHP's scrypt helper", 'PHP scrypt helper'],
+    ['Jupyter Server 2.21', 'Jupyter Argon2'],
+    ['MediaWiki 1.39 Argon2', 'MediaWiki Argon2'],
+  ])('%s is named %s', (source, format) => {
+    expect(readStored(stored(source)).format).toBe(format);
+  });
+
+  it('reads an ln that could be N or its logarithm by the padding, when there is no password', () => {
+    const kratos = stored('Go, following Kratos scrypt with N=16');
+    expect(readStored(kratos)).toMatchObject({ grade: 'C', parameters: { N: 16 } });
+    expect(readStored(kratos.replace(/=(?=\$|$)/g, '')).parameters.N).toBe(65_536);
+  });
+
+  it.each([
+    ['a logarithm with padding', 256, 32],
+    ['N itself with no need of padding', 8, 24],
+  ])('lets the password decide that ln is %s', async (_name, N, bytes) => {
+    const salt = Buffer.alloc(bytes, 7);
+    const fields = [salt, scryptSync(PASSWORD, salt, bytes, { N })].map((field) => field.toString('base64'));
+    expect(await inspect(`$scrypt$ln=8,r=8,p=1$${fields.join('$')}`, PASSWORD)).toMatchObject({
+      matches: true,
+      parameters: { N },
+    });
+  });
+
+  it.each(['f=SHA256,i=600000,l=32', 'f=MD5,w=600000,l=32', 'f=SHA256,f=SHA1,w=600000', 'i=1,w=600000'])(
+    'gives no grade to PBKDF2 with %s',
+    (list) => {
+      expect(readStored(`$pbkdf2$${list}$${'A'.repeat(22)}$${'A'.repeat(43)}`).grade).toBeNull();
+    },
+  );
+});
+
+describe('Payload', () => {
+  const { hash, salt } = JSON.parse(stored('Payload 3.90'));
+
+  it.each([hash, JSON.stringify({ hash, salt: null })])('asks for the salt that %s lacks', (answer) => {
+    const { outcome, findings } = readStored(answer);
+    expect([outcome, findings[0].message]).toEqual(['unproven', expect.stringContaining('without the salt')]);
+  });
+
+  it('is graded by the cost that its prefix fixes, whatever the details claim', () => {
+    const algorithmDetails = { hashFunction: 'SHA-512', iterations: 900_000 };
+    expect(readStored(JSON.stringify({ hash, salt, algorithmDetails }))).toMatchObject({
+      grade: 'A',
+      parameters: { hashFunction: 'sha256', iterations: 600_000 },
+    });
+  });
+
+  it('is an F when its column cuts it', () => {
+    expect(readStored(JSON.stringify({ hash: hash.slice(0, 65), salt }))).toMatchObject({
+      cut: true,
+      grade: 'F',
+    });
+  });
+});
+
 describe('Argon2 dialects', () => {
   const cheap = { memoryCost: 64, timeCost: 2, parallelism: 1 };
 
@@ -331,9 +395,9 @@ describe('a hash cut by its column', () => {
     const undecidable = ({ stored }) =>
       [16, 20, 24, 28, 32, 40, 48].includes(readStored(stored.slice(0, width)).digest.length);
     expect(passing.filter((vector) => !undecidable(vector))).toEqual([]);
-    expect(passing.filter(({ stored }) => !/\$(?:argon2|scrypt\$|pbkdf2-sha512\$i)/.test(stored))).toEqual(
-      [],
-    );
+    expect(
+      passing.filter(({ stored }) => !/\$(?:argon2|scrypt\$|pbkdf2-sha512\$i)|^AQAAAA/.test(stored)),
+    ).toEqual([]);
   });
 
   it.each([

@@ -1,6 +1,14 @@
 import { BASE64, base64, raw } from '../encoding.js';
 import type { HashFunction } from '../kdf.js';
-import { cut, type Format, malformed, type Scheme, type StoredHash, slowHash } from '../stored-hash.js';
+import {
+  cut,
+  type Format,
+  isUsualDigest,
+  malformed,
+  type Scheme,
+  type StoredHash,
+  slowHash,
+} from '../stored-hash.js';
 
 const V2: Scheme = {
   name: 'ASP.NET Identity v2',
@@ -31,7 +39,8 @@ function readV3(text: string): StoredHash {
   if (!hashFunction) return malformed(V3);
   const keyStart = V3_HEADER_BYTES + bytes.readUInt32BE(9);
   const key = bytes.subarray(keyStart);
-  if (key.length < KEY_BYTES && !text.endsWith('=')) return cut(V3, 'pbkdf2');
+  // The key is whatever follows the salt, and .NET verifies any from 16 bytes up.
+  if (key.length < KEY_BYTES && !isUsualDigest(key) && !text.endsWith('=')) return cut(V3, 'pbkdf2');
   return slowHash(
     V3,
     { algorithm: 'pbkdf2', hashFunction, iterations: bytes.readUInt32BE(5) },

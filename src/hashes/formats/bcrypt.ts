@@ -10,7 +10,7 @@ import {
 } from '../stored-hash.js';
 
 const BCRYPT: Scheme = { name: 'bcrypt' };
-const SALT_LENGTH = 22;
+export const SALT_LENGTH = 22;
 const DIGEST_LENGTH = 31;
 
 /** `$2b$12$<salt><digest>`. The letters a, b and y mark fixes to old libraries, not other algorithms. */

@@ -10,6 +10,9 @@ const LABELLED: [name: string, shape: RegExp, algorithm?: string][] = [
   ['MySQL PASSWORD()', /^\*[0-9A-F]{40}$/, 'sha1'],
   ['NT hash', /^\$(?:NT|3\$)\$[0-9a-f]{32}$/, 'md4'],
   ['MediaWiki MD5', /^:(?:A|B:[0-9a-f]{1,8}):[0-9a-f]{32}$/, 'md5'],
+  ['Jupyter salted digest', /^(md5|sha1|sha224|sha256|sha384|sha512):[0-9a-f]{12}:[0-9a-f]{32,128}$/],
+  ['CouchDB salted SHA-1', /^-hashed-[0-9a-f]{40},[0-9a-f]+$/, 'sha1'],
+  ['Mosquitto salted SHA-512', /^\$6\$[A-Za-z0-9+/]{16}\$[A-Za-z0-9+/]{86}==$/, 'sha512'],
   ['Magento salted MD5', /^[0-9a-f]{32}:[A-Za-z0-9]{2,32}:0$/, 'md5'],
   ['Magento salted SHA-256', /^[0-9a-f]{64}:[A-Za-z0-9]{2,32}(?::0)?:1$/, 'sha256'],
 ];

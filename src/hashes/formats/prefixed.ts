@@ -3,6 +3,11 @@ import { type Format, type Scheme, wrapped } from '../stored-hash.js';
 const PREFIXES: [Scheme, RegExp][] = [
   [{ name: 'Nextcloud', setting: 'the hashing options in config.php' }, /^[123]\|(?=\$)/],
   [{ name: 'Jenkins bcrypt' }, /^#jbcrypt:/],
+  [{ name: 'Jupyter Argon2' }, /^argon2:(?=\$argon2)/],
+  [
+    { name: 'MediaWiki Argon2', setting: "the costs in $wgPasswordConfig['argon2']" },
+    /^:argon2:(?=\$argon2)/,
+  ],
   [{ name: 'Apache Shiro 2' }, /^\$shiro2(?=\$)/],
   [{ name: 'LDAP or Dovecot' }, /^\{(?:(?:BLF-|MD5-|SHA256-|SHA512-)?CRYPT|ARGON2(?:ID?)?|BCRYPT)\}/i],
 ];

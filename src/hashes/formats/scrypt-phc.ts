@@ -1,14 +1,29 @@
 import { ANY_BASE64, base64 } from '../encoding.js';
 import { decimal, PHC_PARAMETERS, phcParameters } from '../phc.js';
-import { type Format, malformed, readFields, type Scheme, slowHash } from '../stored-hash.js';
+import {
+  anyOf,
+  type Format,
+  malformed,
+  readFields,
+  type Scheme,
+  type StoredHash,
+  slowHash,
+} from '../stored-hash.js';
 
 const PHC: Scheme = { name: 'scrypt (PHC)' };
 const ADONIS: Scheme = {
   name: 'AdonisJS scrypt',
   setting: 'cost, parallelization and maxMemory of the scrypt driver in config/hash.ts',
 };
+const KRATOS: Scheme = { name: 'Ory Kratos scrypt' };
 
-/** `$scrypt$ln=17,r=8,p=1$<salt>$<digest>`. AdonisJS writes N itself, as `n`, in place of its logarithm. */
+/** As a logarithm this would ask for hundreds of gigabytes. */
+const SMALLEST_CERTAIN_N = 32;
+
+/**
+ * `$scrypt$ln=17,r=8,p=1$<salt>$<digest>`. AdonisJS writes N itself, as `n`, in place of its logarithm.
+ * Kratos writes N itself as `ln`, so 2, 4, 8 and 16 can be either. Its base64 is padded, which PHC forbids.
+ */
 export const scryptPhc: Format = (text) => {
   if (!text.startsWith('$scrypt$')) return undefined;
   const scheme = text.startsWith('$scrypt$n=') ? ADONIS : PHC;
@@ -16,11 +31,18 @@ export const scryptPhc: Format = (text) => {
   return readFields(text.slice('$scrypt$'.length), layout, ([list, salt, digest]) => {
     const parameters = phcParameters(list.toLowerCase(), ['ln', 'n', 'r', 'p']);
     if (parameters?.size !== 3) return malformed(scheme);
-    const N = parameters.has('ln') ? 2 ** decimal(parameters.get('ln')) : decimal(parameters.get('n'));
-    return slowHash(
-      scheme,
-      { algorithm: 'scrypt', N, r: decimal(parameters.get('r')), p: decimal(parameters.get('p')) },
-      { salt: base64(salt), digest: base64(digest) },
-    );
+    const value = (name: string): number => decimal(parameters.get(name));
+    const parts = { salt: base64(salt), digest: base64(digest) };
+    const read = (writer: Scheme, N: number): StoredHash =>
+      slowHash(writer, { algorithm: 'scrypt', N, r: value('r'), p: value('p') }, parts);
+
+    if (!parameters.has('ln')) return read(scheme, value('n'));
+    const ln = value('ln');
+    if (ln < 2 || !Number.isInteger(Math.log2(ln))) return read(PHC, 2 ** ln);
+    if (ln >= SMALLEST_CERTAIN_N) return read(KRATOS, ln);
+    const [asN, asLogarithm] = [read(KRATOS, ln), read(PHC, 2 ** ln)];
+    if (salt.endsWith('=') || digest.endsWith('=')) return anyOf(asN, asLogarithm);
+    const needsNoPadding = salt.length % 4 === 0 && digest.length % 4 === 0;
+    return needsNoPadding ? anyOf(asLogarithm, asN) : asLogarithm;
   });
 };

@@ -70,7 +70,7 @@ function readScrypt(text: string): StoredHash {
 /** `{id}` and then the named encoder's output. Without the id, only scrypt's is distinct enough to read. */
 export const spring: Format = (text) => {
   const head = /^\{(bcrypt|argon2|scrypt|pbkdf2)(@SpringSecurity_v5_8)?\}/.exec(text);
-  if (!head) return /^\$[0-9a-f]{5,6}\$[A-Za-z0-9+/]{8}/.test(text) ? readScrypt(text) : undefined;
+  if (!head) return /^\$[0-9a-f]{5,6}\$[A-Za-z0-9+/=]{8}/.test(text) ? readScrypt(text) : undefined;
   const rest = text.slice(head[0].length);
   switch (head[1]) {
     case 'bcrypt':
