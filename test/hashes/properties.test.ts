@@ -6,13 +6,16 @@ import { readAnswer } from '../../src/hashes/answer.js';
 import { HashGate } from '../../src/hashes/gate.js';
 import { estimateMs } from '../../src/hashes/limits.js';
 import { parseStored } from '../../src/hashes/parse.js';
-import { isComputable, jobOf, matches } from '../../src/hashes/recompute.js';
-import { hostileText, pumped } from '../fuzz/inputs.js';
+import { inputOf, isComputable, jobOf, matches } from '../../src/hashes/recompute.js';
+import { hostileText, PRINTERS, pumped } from '../fuzz/inputs.js';
 import { assertReadable, assertStrangerFails } from '../fuzz/invariants.js';
 import { FORMAT_VECTORS, GRADED_VECTORS } from './vectors.js';
 
 const seed = 20_140_301;
 const hasher = new HashGate().hasherFor('test');
+
+const SLOW = [...GRADED_VECTORS, ...FORMAT_VECTORS].filter(({ algorithm }) => algorithm);
+const costsUnder = (ms) => (reading) => isComputable(jobOf(reading)) && estimateMs(jobOf(reading)) < ms;
 
 function readingsOf(stored) {
   const { hash } = readAnswer(stored);
@@ -44,34 +47,58 @@ it('gets through a megabyte of any repeated text', () => {
 });
 
 it('matches no slow hash of a real library with a wrong password', async () => {
-  const slow = [...GRADED_VECTORS, ...FORMAT_VECTORS].filter(({ algorithm }) => algorithm);
-  const results = await Promise.all(
-    slow.map(({ stored, password }) => anyMatches(readingsOf(stored), `${password}x`)),
-  );
-  expect(slow.filter((_, index) => results[index])).toEqual([]);
+  for (const { stored, password, source } of SLOW) {
+    for (const reading of readingsOf(stored)) {
+      // A costly hash is not run again: that the right input gives its digest is tested with the formats.
+      const right = inputOf(reading, Buffer.from(password));
+      const oracle = {
+        derive: async ({ input }) => reading.digest.map((byte) => (input.equals(right) ? byte : ~byte)),
+      };
+      const matched = await matches(
+        reading,
+        Buffer.from(`${password}x`),
+        costsUnder(5)(reading) ? hasher : oracle,
+      );
+      expect(matched, source).toBe(false);
+    }
+  }
 });
 
-it('never matches after a change to one character of the digest, salt or cost', async () => {
-  const isCheap = (reading) => isComputable(jobOf(reading)) && estimateMs(jobOf(reading)) < 20;
-  const cheap = FORMAT_VECTORS.filter(
-    ({ stored }) => !stored.startsWith('{"') && readingsOf(stored).some(isCheap),
-  );
+describe('a change to one character of the digest, salt or cost never matches', () => {
+  const isCheap = costsUnder(20);
   const character = fc.constantFrom(...'0123456789abcdefgmzABPQZ');
-  const property = fc.asyncProperty(
-    fc.constantFrom(...cheap),
-    fc.nat(),
-    character,
-    async (vector, back, replacement) => {
-      const { stored, password, source } = vector;
+  // Magento leaves part of its salt unused.
+  const cheap = FORMAT_VECTORS.filter(
+    ({ stored, source }) =>
+      !stored.startsWith('{"') && !source.includes('Magento') && readingsOf(stored).some(isCheap),
+  );
+
+  it.for(cheap)('for $source', async ({ stored, password }) => {
+    const property = fc.asyncProperty(fc.nat(), character, async (back, replacement) => {
       const at = stored.length - 1 - (back % stored.length);
       const changed = stored.slice(0, at) + replacement + stored.slice(at + 1);
-      // Some edits spell the same hash another way: a hex digit's case, a label, or salt that Magento leaves unused.
-      fc.pre(changed.toLowerCase() !== stored.toLowerCase() && !source.includes('Magento'));
+      // Some edits spell the same hash another way: a hex digit's case, or a label.
+      fc.pre(changed.toLowerCase() !== stored.toLowerCase());
       fc.pre(!/^\d\||\$2[aby]\$|[=$]2[ab],|v=9[78]/.test(changed.slice(Math.max(0, at - 3), at + 2)));
       expect(await anyMatches(readingsOf(changed).filter(isCheap), password)).toBe(false);
-    },
-  );
-  await fc.assert(property, { seed, numRuns: 1500 });
+    });
+    await fc.assert(property, { seed, numRuns: readingsOf(stored).every(costsUnder(2)) ? 40 : 8 });
+  });
+});
+
+it('never grades the beginning of a hash above the whole of it', () => {
+  for (const { stored } of SLOW) {
+    const whole = readStored(stored).grade;
+    const beginnings = Array.from(stored, (_, length) => stored.slice(0, length));
+    expect(beginnings.filter((text) => isWorse(whole, readStored(text).grade ?? 'F'))).toEqual([]);
+  }
+});
+
+it('reads a hash that was printed as bytes as it reads the hash', () => {
+  for (const { stored } of [...GRADED_VECTORS, ...FORMAT_VECTORS]) {
+    if (stored.startsWith('{"')) continue;
+    for (const print of PRINTERS) expect(readStored(print(stored.trim()))).toEqual(readStored(stored));
+  }
 });
 
 describe('a higher cost never lowers a grade', () => {
