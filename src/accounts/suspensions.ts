@@ -2,7 +2,7 @@ import type { Clock } from '../duration.js';
 import { Refusal } from '../sites/refusal.js';
 import type { SiteWriter } from '../sites/site-writer.js';
 import type { Sites } from '../sites/sites.js';
-import { withoutPass } from '../sites/state.js';
+import { startedOver } from '../sites/state.js';
 import type { Site } from '../store/records.js';
 import type { Store } from '../store/store.js';
 
@@ -53,7 +53,7 @@ export class Suspensions {
     const barred = site.provenHost !== null && (await store.suspensions.has(site.provenHost));
     const suspended = barred || account?.suspended === true;
     await writer.change(site.id, (latest) =>
-      latest.suspended === suspended ? undefined : { ...withoutPass(latest), suspended },
+      latest.suspended === suspended ? undefined : { ...startedOver(latest), suspended },
     );
   }
 }

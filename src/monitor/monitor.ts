@@ -1,8 +1,8 @@
 import cron, { type ScheduledTask } from 'node-cron';
 import type { Logger } from 'pino';
 import { SECOND } from '../duration.js';
+import { turnOf } from '../sites/schedule.js';
 import type { SiteWriter } from '../sites/site-writer.js';
-import { AT_ONCE } from '../sites/state.js';
 import type { Courier } from './alerts/courier.js';
 import type { Scheduler } from './checks/scheduler.js';
 import type { Housekeeping } from './housekeeping.js';
@@ -43,7 +43,7 @@ export class Monitor {
       deliver();
     };
     writer.on('alerted', deliver).on('written', (site) => {
-      if (site.dueAt === AT_ONCE) scheduler.wake();
+      if (turnOf(site).kind === 'requested') scheduler.wake();
     });
     // A missed tick loses nothing, and in UTC no change of daylight saving time can skip an hour of them.
     const options = { timezone: 'UTC', suppressMissedWarning: true, logger: log };

@@ -1,7 +1,7 @@
 import { DAY } from '../duration.js';
 import type { Misses, Site } from '../store/records.js';
 import { lapseNotice } from './notices.js';
-import { withNotice, withoutPass } from './state.js';
+import { startedOver, withNotice } from './state.js';
 import type { Sighting } from './token-search.js';
 
 /** A bad deploy must not cost a site its proof, and an outage must last far longer still. */
@@ -11,7 +11,7 @@ function isGoneForGood({ since, count, definite }: Misses, now: number, interval
 }
 
 export function lapsed(site: Site, cause: 'token-gone' | 'taken-over', now: number): Site {
-  const ended: Site = { ...withoutPass(site), standing: null, ownership: { state: 'lapsed', lapsedAt: now } };
+  const ended: Site = { ...startedOver(site), standing: null, ownership: { state: 'lapsed', lapsedAt: now } };
   return withNotice(ended, lapseNotice(site, cause), now);
 }
 

@@ -4,9 +4,9 @@ import type { ProofMethod, Site } from '../store/records.js';
 import { DuplicateError, type Store } from '../store/store.js';
 import { lapsed } from './lapse.js';
 import { Refusal } from './refusal.js';
+import { withCheckRequested } from './schedule.js';
 import type { SiteWriter } from './site-writer.js';
 import { noSuchSite } from './sites.js';
-import { withCheckRequested } from './state.js';
 import type { TokenSearch } from './token-search.js';
 
 interface Dependencies {

@@ -9,8 +9,9 @@ import { parseBaseUrl, parseEndpointPath, parseWebhookUrl } from './address.js';
 import { newSite } from './new-site.js';
 import { testNotice } from './notices.js';
 import { Refusal } from './refusal.js';
+import { withCheckRequested } from './schedule.js';
 import type { SiteWriter } from './site-writer.js';
-import { withCheckRequested, withNotice, withoutPass } from './state.js';
+import { startedOver, withNotice } from './state.js';
 
 interface Dependencies {
   store: Pick<Store, 'sites' | 'checks' | 'alerts'>;
@@ -94,7 +95,7 @@ export class Sites {
         ...(changes.alertWebhookUrl !== undefined && { sealedWebhookUrl }),
       };
       if (path === undefined || path === latest.endpointPath) return next;
-      return { ...withoutPass(next), endpointPath: path, latestCheck: null };
+      return { ...startedOver(next), endpointPath: path, latestCheck: null };
     });
   }
 

@@ -1,17 +1,14 @@
 import type { Alert, Channel, Check, Notice, Site } from '../store/records.js';
 import { newId } from '../store/records.js';
+import { AT_ONCE, withCheckRestarted } from './schedule.js';
 import { passToShow } from './visibility.js';
 
-/** The due time of a check that someone is waiting for. It sorts ahead of all scheduled work. */
-export const AT_ONCE = 0;
+// The owner's page still imports it from here.
+export { isCheckPending } from './schedule.js';
 
 /** No password is posted to a site unless this holds. */
 export function isCheckable(site: Site): boolean {
   return site.ownership.state === 'proven' && !site.paused && !site.suspended;
-}
-
-export function isCheckPending(site: Site): boolean {
-  return isCheckable(site) && (site.dueAt === AT_ONCE || site.lease !== null);
 }
 
 /** Brings the fields that follow from the others into line. Every write goes through here. */
@@ -24,15 +21,17 @@ export function settled(site: Site): Site {
   };
 }
 
-/** However often it is asked for, one check is pending. A running check is left to finish first. */
-export function withCheckRequested(site: Site, now: number): Site {
-  const running = site.lease !== null && site.dueAt !== null && site.dueAt > now;
-  return running ? { ...site, recheck: true } : { ...site, dueAt: AT_ONCE };
+function withoutPass(site: Site): Site {
+  return { ...site, pass: null };
 }
 
-/** Forgets what was earned. Dropping the lease voids a check that is still running. */
-export function withoutPass(site: Site): Site {
-  return { ...site, pass: null, lease: null, recheck: false, failures: 0, dueAt: AT_ONCE };
+function withoutFailures(site: Site): Site {
+  return { ...site, failures: 0 };
+}
+
+/** For a site whose earlier checks no longer speak for it: it must earn a new pass. */
+export function startedOver(site: Site): Site {
+  return withCheckRestarted(withoutFailures(withoutPass(site)));
 }
 
 function withInOutbox(site: Site, checks: Check[], alerts: Alert[]): Site {

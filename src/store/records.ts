@@ -94,7 +94,7 @@ export interface Site {
   /** Unreachable checks in a row. */
   failures: number;
 
-  /** When a worker may claim the site: 0 for "at once", the lease's end while one holds it, null for never. */
+  /** When a worker may claim the site. Read it through `turnOf` in sites/schedule.ts. */
   dueAt: number | null;
   lease: string | null;
   /** A check was asked for while another was running. */

@@ -1,4 +1,4 @@
-import { AT_ONCE } from '../../sites/state.js';
+import { AT_ONCE } from '../../sites/schedule.js';
 import type { Pace } from './pace.js';
 
 const MAX_IN_HAND = 512;

@@ -1,7 +1,8 @@
 import type { CheckMemory, Report } from '../../check/report.js';
 import { afterSighting } from '../../sites/lapse.js';
 import { noticeOfReport } from '../../sites/notices.js';
-import { AT_ONCE, withCheck, withNotice } from '../../sites/state.js';
+import { withNextCheck } from '../../sites/schedule.js';
+import { withCheck, withNotice } from '../../sites/state.js';
 import type { Sighting } from '../../sites/token-search.js';
 import { newId, type Pass, type Site } from '../../store/records.js';
 import { checkRetryDelay, nextSlot } from './timing.js';
@@ -20,11 +21,6 @@ function passIn({ outcome, grade, algorithm }: Report, checkedAt: number): Pass 
   return outcome === 'passed' && grade && algorithm ? { grade, algorithm, checkedAt } : null;
 }
 
-/** Gives up the lease. A check that was asked for meanwhile comes first. */
-export function released(site: Site, dueAt: number): Site {
-  return { ...site, lease: null, recheck: false, dueAt: site.recheck ? AT_ONCE : dueAt };
-}
-
 /** The site after a check: its state, its history entry and any alert, to be stored in one write. */
 export function recorded(before: Site, result: CheckResult, intervalMs: number): Site {
   const { report, memory, sighting, requested, checkedAt } = result;
@@ -36,11 +32,11 @@ export function recorded(before: Site, result: CheckResult, intervalMs: number):
   if (report.outcome === 'unreachable') {
     // Pressing "check now" three times during set-up confirms no outage.
     const failures = requested ? Math.max(before.failures, 1) : before.failures + 1;
-    site = released({ ...site, failures }, checkedAt + checkRetryDelay(failures, intervalMs));
+    site = withNextCheck({ ...site, failures }, checkedAt + checkRetryDelay(failures, intervalMs));
   } else {
     const standing = { outcome: report.outcome, grade: report.grade };
     const next = nextSlot(site.id, checkedAt + intervalMs / 2, intervalMs);
-    site = released({ ...site, failures: 0, standing, pass: passIn(report, checkedAt) }, next);
+    site = withNextCheck({ ...site, failures: 0, standing, pass: passIn(report, checkedAt) }, next);
   }
 
   if (sighting) site = afterSighting(site, sighting, checkedAt, intervalMs);

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
 import { type Clock, waitAtMost } from '../../duration.js';
 import type { Outbound } from '../../net/outbound.js';
-import { AT_ONCE } from '../../sites/state.js';
+import { AT_ONCE } from '../../sites/schedule.js';
 import type { ScheduleStore } from '../../store/store.js';
 import { Pump } from '../pump.js';
 import { type InHand, type Lane, openLanes } from './admission.js';

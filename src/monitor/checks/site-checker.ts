@@ -3,8 +3,8 @@ import { runCheck } from '../../check/run-check.js';
 import type { Clock } from '../../duration.js';
 import type { HashGate } from '../../hashes/gate.js';
 import { PostponedError } from '../../net/outbound.js';
+import { AT_ONCE, withLeaseUntil, withNextCheck } from '../../sites/schedule.js';
 import type { SiteWriter } from '../../sites/site-writer.js';
-import { AT_ONCE } from '../../sites/state.js';
 import type { Sighting, TokenSearch } from '../../sites/token-search.js';
 import type { Quota } from '../../store/quota.js';
 import type { Site } from '../../store/records.js';
@@ -12,7 +12,7 @@ import type { Vault } from '../../store/vault.js';
 import { whileRenewing } from '../lease.js';
 import type { Metrics } from '../metrics.js';
 import type { OwnNetwork } from './own-network.js';
-import { type CheckResult, recorded, released } from './recording.js';
+import { type CheckResult, recorded } from './recording.js';
 import { postponement } from './timing.js';
 import type { WatchedOutbound } from './watched-outbound.js';
 
@@ -50,7 +50,7 @@ export class SiteChecker {
   async check(job: Job): Promise<void> {
     const { metrics, clock, log, intervalMs, leaseMs } = this.deps;
     const renew = async (): Promise<void> => {
-      if (!(await this.#changeIfOurs(job, (site) => ({ ...site, dueAt: clock() + leaseMs }))))
+      if (!(await this.#changeIfOurs(job, (site) => withLeaseUntil(site, clock() + leaseMs))))
         job.abort.abort();
     };
     const attempt = await whileRenewing(leaseMs, renew, () =>
@@ -60,7 +60,7 @@ export class SiteChecker {
 
     if (attempt.kind === 'postponed') {
       await this.#changeIfOurs(job, (latest) =>
-        released(latest, attempt.until ?? clock() + postponement(intervalMs)),
+        withNextCheck(latest, attempt.until ?? clock() + postponement(intervalMs)),
       );
       metrics.postponed.inc({ reason: attempt.reason });
       log.debug({ site, reason: attempt.reason }, 'check postponed');

@@ -1,5 +1,5 @@
 import type { Static } from 'typebox';
-import { isCheckPending } from '../../sites/state.js';
+import { isCheckPending, nextCheckAt } from '../../sites/schedule.js';
 import { visiblePass } from '../../sites/visibility.js';
 import type { Alert, Check, Site } from '../../store/records.js';
 import { isoTime } from '../dates.js';
@@ -32,7 +32,7 @@ export async function siteJson(
   { sites, config, clock }: Services,
 ): Promise<Static<typeof schemas.Site>> {
   const { id, baseUrl, host, endpointPath, ownershipToken, ownership, published, paused, suspended } = site;
-  const checkPending = isCheckPending(site);
+  const next = nextCheckAt(site);
   return {
     id,
     baseUrl,
@@ -46,8 +46,8 @@ export async function siteJson(
     suspended,
     alertWebhookUrl: await sites.webhookUrl(site),
     confirmed: visiblePass(site.shown, clock(), config.checkIntervalMs) !== null,
-    checkPending,
-    nextCheckAt: checkPending || site.dueAt === null ? null : isoTime(site.dueAt),
+    checkPending: isCheckPending(site),
+    nextCheckAt: next === null ? null : isoTime(next),
     latestCheck: site.latestCheck && checkJson(site.latestCheck),
     ...publicLinks(config, host),
     createdAt: isoTime(site.createdAt),

@@ -1,4 +1,4 @@
-import { isCheckPending } from '../../sites/state.js';
+import { isCheckPending, nextCheckAt } from '../../sites/schedule.js';
 import { visiblePass } from '../../sites/visibility.js';
 import type { Site } from '../../store/records.js';
 import type { Services } from '../services.js';
@@ -13,6 +13,8 @@ export interface Condition {
   confirmed: boolean;
   /** What visitors see, and why. */
   publicly: string;
+  /** Null while a check is pending, or none is planned. */
+  nextCheckAt: number | null;
 }
 
 const OUTCOME_LABELS = {
@@ -40,6 +42,7 @@ export function conditionOf(site: Site, { clock, config }: Services): Condition 
   const pass = visiblePass(site.shown, clock(), config.checkIntervalMs);
   const halted = halt(site);
   const seen = {
+    nextCheckAt: nextCheckAt(site),
     confirmed: pass !== null,
     publicly: pass
       ? `Visitors see a pass with grade ${pass.grade}.`
