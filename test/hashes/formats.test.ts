@@ -167,6 +167,17 @@ describe('the 2014 form', () => {
     expect(codesOf(report)).toContain('short-salt');
   });
 
+  it.each([
+    ['c0ffee', 'D'],
+    ['c0ffee15900d', 'B'],
+    ['wP/uFZA=', 'B'],
+    ['c0ffee15900dc0de', 'A'],
+    ['k3Zq81xw', 'A'],
+  ])('with no password, gives the salt %s no better than %s', (text, grade) => {
+    const algorithmDetails = { ...details, iterations: 600_000 };
+    expect(readStored(JSON.stringify({ ...form, salt: text, algorithmDetails })).grade).toBe(grade);
+  });
+
   it('does not pass iterations that were only claimed', async () => {
     const report = await inspect(
       { ...form, algorithmDetails: { ...details, hashFunction: 'SHA-256', iterations: 60_000 } },

@@ -11,6 +11,7 @@ const scheme: Scheme = {
     'code uses, not from a copy. If they are right, check that the column holds the whole digest.',
 };
 
+const SHORT_SALT_BYTES = 8;
 const ARGON2_VARIANTS: Argon2Variant[] = ['argon2id', 'argon2i', 'argon2d'];
 
 /** What the details allow. The label only says which to try first, since recomputing decides. */
@@ -49,6 +50,17 @@ function saltsOf(text: string): Field[] {
 }
 
 /**
+ * Without a password the first reading is graded, so a short salt must not get by on the length of its
+ * spelling in hex or padded base64. Argon2 is left out: it cannot be run with so short a salt.
+ */
+function shortFirst(salts: Field[], kdf: Kdf): Field[] {
+  const short = salts.findLast(
+    ({ text, bytes }) => bytes.length < SHORT_SALT_BYTES && (HEX.test(text) || text.endsWith('=')),
+  );
+  return short && !('m' in kdf) ? [short, ...salts.filter((salt) => salt !== short)] : salts;
+}
+
+/**
  * `keySize` may be in bits or bytes. Where the digest falls short of both, either the details are stale or
  * the digest lost its end, and recomputing cannot tell which: the beginning of a digest matches too.
  * Padding shows that the end is there, and a digest shorter than any in use fails whatever the cause.
@@ -72,7 +84,7 @@ export function readForm2014(hash: string, answer: JsonFields): StoredHash | und
   const digest = HEX.test(text) ? hex(text) : base64(text);
   const salts = saltsOf(answer.text('salt') ?? '');
   const [first, ...others] = kdfsOf(label, details).flatMap((kdf) =>
-    salts.map((salt) => slowHash(scheme, kdf, { salt, digest })),
+    shortFirst(salts, kdf).map((salt) => slowHash(scheme, kdf, { salt, digest })),
   );
   if (!first) {
     if (!algorithmNamed(label)) return undefined;
