@@ -1,7 +1,5 @@
 import { pbkdf2, type ScryptOptions, scrypt } from 'node:crypto';
 import { promisify } from 'node:util';
-import argon2 from 'argon2';
-import bcrypt from 'bcrypt';
 import { bcrypt64, toBcrypt64 } from './encoding.js';
 import type { Derivation } from './kdf.js';
 import { brokenLimit, type Job, LARGEST_JOB_BYTES } from './limits.js';
@@ -22,15 +20,16 @@ export function unsupportedValue({ kdf, salt, outputBytes }: Job): string | unde
   return kdf.m < 8 * kdf.p ? 'less than the 8 KiB for each lane that Argon2 requires' : undefined;
 }
 
-/** Runs a slow algorithm on libuv's threads. Call it through a `HashGate`. */
+/** Runs a slow algorithm on libuv's threads, loading its library on first use. Call it through a `HashGate`. */
 export async function derive(derivation: Derivation): Promise<Buffer> {
   // Callers look at the limits themselves in order to report them. This is for one that forgets.
   const limit = brokenLimit(derivation);
   if (limit) throw new RangeError(`refused to compute a hash over the limit of ${limit}`);
 
-  const { kdf, input, salt, outputBytes, associatedData } = derivation;
+  const { kdf, input, salt, outputBytes, associatedData, secret } = derivation;
   switch (kdf.algorithm) {
     case 'bcrypt': {
+      const { default: bcrypt } = await import('bcrypt');
       // Always as $2b$: the library refuses $2y$, and its $2a$ imitates a length overflow that the
       // libraries still writing $2a$ never had.
       const setting = `$2b$${String(kdf.cost).padStart(2, '0')}$${toBcrypt64(salt)}`;
@@ -45,7 +44,8 @@ export async function derive(derivation: Derivation): Promise<Buffer> {
         p: kdf.p,
         maxmem: LARGEST_JOB_BYTES,
       });
-    default:
+    default: {
+      const { default: argon2 } = await import('argon2');
       return argon2.hash(input, {
         raw: true,
         type: argon2[kdf.algorithm],
@@ -56,6 +56,8 @@ export async function derive(derivation: Derivation): Promise<Buffer> {
         hashLength: outputBytes,
         salt,
         associatedData,
+        secret,
       });
+    }
   }
 }

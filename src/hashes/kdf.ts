@@ -24,8 +24,9 @@ export interface Derivation {
   input: Buffer;
   salt: Buffer;
   outputBytes: number;
-  /** Argon2 only. */
+  /** These two are for Argon2 only. */
   associatedData?: Buffer;
+  secret?: Buffer;
 }
 
 /** Reads `SHA-256`, `sha256`, `HmacSHA256` and `PBKDF2WithHmacSHA256` alike. */

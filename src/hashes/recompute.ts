@@ -6,6 +6,12 @@ import type { Reading, SlowHash } from './stored-hash.js';
 
 export const BCRYPT_INPUT_BYTES = 72;
 
+/** A reading together with whatever the site's own code adds to it, which no stored string records. */
+export interface Recipe extends Reading {
+  /** Argon2's secret key. */
+  secret?: Buffer | undefined;
+}
+
 export function jobOf({ kdf, salt, digest }: Reading, outputBytes = digest.length): Job {
   return { kdf, salt, outputBytes };
 }
@@ -22,24 +28,24 @@ export function inputOf({ kdf, prepare }: Reading, password: Buffer): Buffer {
 
 /** Whether the digest is the beginning of the `outputBytes` that `password` gives. */
 export async function isBeginningOf(
-  reading: Reading,
+  recipe: Recipe,
   password: Buffer,
   outputBytes: number,
   hasher: Pick<Hasher, 'derive'>,
 ): Promise<boolean> {
-  const { digest, associatedData } = reading;
-  const input = inputOf(reading, password);
-  const derived = await hasher.derive({ ...jobOf(reading, outputBytes), input, associatedData });
+  const { digest, associatedData, secret } = recipe;
+  const input = inputOf(recipe, password);
+  const derived = await hasher.derive({ ...jobOf(recipe, outputBytes), input, associatedData, secret });
   return digest.length > 0 && timingSafeEqual(derived.subarray(0, digest.length), digest);
 }
 
 /** Whether `password` gives exactly this hash. Every pass rests on this answer. */
 export async function matches(
-  reading: Reading,
+  recipe: Recipe,
   password: Buffer,
   hasher: Pick<Hasher, 'derive'>,
 ): Promise<boolean> {
-  return reading.canonical && isBeginningOf(reading, password, reading.digest.length, hasher);
+  return recipe.canonical && isBeginningOf(recipe, password, recipe.digest.length, hasher);
 }
 
 /** The length that a well-formed digest would have had, if its mismatch could come from a cut. */
