@@ -7,6 +7,7 @@ const NAMES = new Map([
   ['md5', 'MD5'],
   ['descrypt', 'DES crypt'],
   ['drupal7', 'Drupal 7'],
+  ['symfony-digest', "Symfony's iterated digest"],
   ['plaintext', 'plain text'],
 ]);
 

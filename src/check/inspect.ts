@@ -1,9 +1,12 @@
 import { readAnswer } from '../hashes/answer.js';
 import type { Hasher } from '../hashes/gate.js';
+import { JsonFields } from '../hashes/json-fields.js';
 import { ceilingsOf, verdictOf, worstFirst, worstOf } from './grade/ceilings.js';
+import { testsOfStrings } from './grade/checklist.js';
 import { withoutCeiling } from './grade/finding.js';
 import { gradeAnswer } from './grade/grade-answer.js';
 import { POLICY, POLICY_VERSION } from './grade/policy.js';
+import { pepperLengthIn } from './pepper-length.js';
 import { readStored } from './read-stored.js';
 import { SYMFONY_PREHASH } from './recompute/changes/length.js';
 import { IGNORED } from './recompute/changes/whole.js';
@@ -20,7 +23,7 @@ export interface Inspection extends Report {
 
 /** Grades one stored string, or one answer in JSON, as read. */
 export function inspect(text: string): Inspection {
-  const { outcome, grade, algorithm, parameters, findings, format } = readStored(text);
+  const { kind, outcome, grade, algorithm, parameters, findings, format } = readStored(text);
   return {
     outcome,
     grade,
@@ -28,6 +31,7 @@ export function inspect(text: string): Inspection {
     parameters,
     policy: POLICY_VERSION,
     findings: findings.map(withoutCeiling),
+    tests: testsOfStrings(findings, kind === 'slow' && grade !== null ? 'read' : 'none'),
     format,
     recomputed: false,
   };
@@ -37,24 +41,38 @@ export function inspect(text: string): Inspection {
 // Only suspects that blame no change to the password are tried.
 const SUSPECTS = [[SYMFONY_PREHASH], ...IGNORED];
 
-/** Grades one stored string, or one answer in JSON, by recomputing it. */
-export async function inspectWith(text: string, password: Buffer, hasher: Hasher): Promise<Inspection> {
+/** Grades one stored string, or one answer in JSON, by recomputing it. `pepperLength` outranks the answer's own. */
+export async function inspectWith(
+  text: string,
+  password: Buffer,
+  hasher: Hasher,
+  pepperLength?: number,
+): Promise<Inspection> {
+  const answer = readAnswer(text);
+  const fields = JsonFields.of(text.trim());
+  const stated = pepperLength ?? (fields && pepperLengthIn(fields));
   const recomputation = await new Recomputer(hasher).recompute({
     password,
-    answer: readAnswer(text),
+    answer,
+    pepperLength: stated === 'unreadable' ? undefined : stated,
     suspects: SUSPECTS,
   });
-  const { format, algorithm, parameters, best, findings: read, evidence } = gradeAnswer(recomputation);
-  const findings = worstFirst([...read, ...evidence]);
+  const { format, algorithm, parameters, best, ...graded } = gradeAnswer(recomputation, {
+    answer,
+    pepperLength: stated,
+  });
+  const findings = worstFirst([...graded.findings, ...graded.evidence]);
   const variant = 'variant' in recomputation ? recomputation.variant : undefined;
+  const ignored = findings.some(({ code }) => code === 'password-ignored');
   return {
     ...verdictOf(worstOf([POLICY.bestWithoutProbes, best, ...ceilingsOf(findings)])),
     algorithm,
     parameters,
     policy: POLICY_VERSION,
     findings: findings.map(withoutCeiling),
+    tests: testsOfStrings(findings, recomputation.proof === 'recomputed' ? 'recomputed' : 'none'),
     format,
     recomputed: variant !== undefined || recomputation.proof === 'mismatch',
-    matches: variant?.changes.every(({ finding }) => finding === null) ?? false,
+    matches: variant !== undefined && !ignored,
   };
 }

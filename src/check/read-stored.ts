@@ -30,8 +30,9 @@ export interface StoredReading extends Pick<Report, 'algorithm' | 'parameters'> 
  * Padding is ignored. It never throws, and takes time linear in the length of `text`.
  */
 export function readStored(text: string): StoredReading {
-  const { hash } = readAnswer(text);
-  const { format, algorithm, parameters, best, findings } = gradeString(hash);
+  const answer = readAnswer(text);
+  const { hash } = answer;
+  const { format, algorithm, parameters, best, findings } = gradeString(answer);
   const { outcome, grade } = verdictOf(worstOf([POLICY.bestWithoutProbes, best, ...ceilingsOf(findings)]));
   const reading = hash.kind === 'slow' ? hash.readings[0] : undefined;
   return {

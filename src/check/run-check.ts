@@ -1,9 +1,12 @@
 import type { Hasher } from '../hashes/gate.js';
 import type { Outbound } from '../net/outbound.js';
-import { type Endpoint, type Exchange, interview } from './ask/interview.js';
-import { gradeCheck, type Heard } from './grade/grade-check.js';
-import { CHALLENGE_SUSPECTS } from './recompute/changes/whole.js';
-import { type Case, Recomputer } from './recompute/recomputer.js';
+import type { Ask } from './ask/asked.js';
+import { byCalling, type HashFunction } from './ask/by-calling.js';
+import { Interview } from './ask/interview.js';
+import { type Endpoint, overHttp } from './ask/over-http.js';
+import type { Trial } from './ask/sign-in/trial.js';
+import { gradeCheck } from './grade/grade-check.js';
+import { RecomputeQueue } from './recompute/recompute-queue.js';
 import type { CheckMemory, Report } from './report.js';
 
 export interface CheckTarget extends Endpoint {
@@ -17,30 +20,48 @@ export interface CheckServices {
   signal?: AbortSignal | undefined;
 }
 
-function caseOf(exchange: Exchange): Exchange & Case {
-  return { ...exchange, suspects: exchange.probe?.suspects ?? CHALLENGE_SUSPECTS };
+interface Checked {
+  report: Report;
+  memory: CheckMemory;
+}
+
+interface Site {
+  ask: Ask;
+  signIn?: (interview: Interview) => Promise<Trial>;
+  memory?: CheckMemory | undefined;
+}
+
+async function askRecomputeGrade(site: Site, hasher: Hasher, signal?: AbortSignal): Promise<Checked> {
+  const queue = new RecomputeQueue(hasher, signal);
+  const interview = new Interview(site.ask, (exchange) => queue.add(exchange));
+  try {
+    await interview.askChallengesAndProbes();
+    const trial = interview.offer && !interview.outage ? await site.signIn?.(interview) : undefined;
+    const heard = await queue.finish();
+    signal?.throwIfAborted();
+    return gradeCheck(
+      { interview, heard, trial },
+      site.memory ?? { saltFingerprints: [], probeFindings: {} },
+    );
+  } finally {
+    await queue.abandon();
+  }
 }
 
 /**
- * One check of one endpoint: ask, recompute, grade. Whatever the site does becomes a report; the promise
- * rejects only when we stop the check ourselves. Neither the report nor the memory holds a password, a
- * hash or any other text of the site's, apart from the plain words of a redirect's address.
+ * One check of one endpoint. Whatever the site does becomes a report; the promise rejects only when we stop
+ * the check ourselves. Neither the report nor the memory holds a password, a hash, a cookie or any other text
+ * of the site's, apart from its login's path and the plain words of a redirect's address.
  */
-export async function runCheck(
-  target: CheckTarget,
-  { outbound, hasher, signal }: CheckServices,
-): Promise<{ report: Report; memory: CheckMemory }> {
-  const said = await interview(target, outbound, signal);
+export function runCheck(target: CheckTarget, { outbound, hasher, signal }: CheckServices): Promise<Checked> {
+  const { endpoint, headers, memory } = target;
+  // The HTML parser and the cookie jar are loaded only for a site that needs them.
+  const signIn = async (interview: Interview): Promise<Trial> =>
+    (await import('./ask/sign-in/trial.js')).trySignIn(interview, { endpoint, headers, outbound, signal });
+  return askRecomputeGrade({ ask: overHttp(target, outbound, signal), signIn, memory }, hasher, signal);
+}
 
-  // Challenges go one at a time and first: what is done to every password also explains the probes.
-  const cases = said.exchanges.map(caseOf);
-  const recomputer = new Recomputer(hasher, signal);
-  const heard: Heard[] = [];
-  for (const challenge of cases.filter(({ probe }) => !probe)) {
-    heard.push({ ...challenge, recomputation: await recomputer.recompute(challenge) });
-  }
-  heard.push(...(await recomputer.recomputeTogether(cases.filter(({ probe }) => probe))));
-  signal?.throwIfAborted();
-
-  return gradeCheck(said, heard, target.memory ?? { saltFingerprints: [], probeFindings: {} });
+/** The same check of a site's hashing code in this process, where there is no login to try. */
+export async function checkFunction(hash: HashFunction, hasher: Hasher): Promise<Report> {
+  return (await askRecomputeGrade({ ask: byCalling(hash) }, hasher)).report;
 }

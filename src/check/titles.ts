@@ -32,6 +32,7 @@ const FINDING_TITLES = {
   'wrong-password-accepted': 'The login accepts a wrong password',
 
   'address-refused': 'The address is not one that we contact',
+  'proxy-failed': 'The proxy could not be used',
   'dns-failure': 'The host name was not found',
   'connection-failed': 'No connection opened',
   'connection-reset': 'The connection closed early',

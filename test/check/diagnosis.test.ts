@@ -11,7 +11,7 @@ const numeric = (pattern) => (text) => text.replace(pattern, (character) => `&#$
 
 async function diagnose(change) {
   const result = await checkSite((password) => cheapHash(change(password)));
-  expect(result.jobs.length).toBeLessThanOrEqual(66);
+  expect(result.jobs.length).toBeLessThanOrEqual(127);
   return { ...result, codes: result.codes.filter((code) => code !== 'low-cost').sort() };
 }
 
@@ -34,6 +34,32 @@ describe('a site that changes the password', () => {
       ['escaped'],
       (p) => htmlspecialchars(p).replace('ü', '&uuml;').replace('ß', '&szlig;'),
     ],
+    [
+      'mixes named and hex entities',
+      ['escaped'],
+      (p) =>
+        p
+          .replace('ü', '&uuml;')
+          .replace('ß', '&szlig;')
+          .replace(/[^ -~]/gu, (c) => `&#x${c.codePointAt(0).toString(16)};`),
+    ],
+    [
+      'escapes as ASP.NET Core does',
+      ['escaped'],
+      (p) => replacing({ ...named, "'": '&#x27;' })(p).replace('+', '&#x2B;'),
+    ],
+    ['URL-decodes it', ['decoded'], decodeURIComponent],
+    ['turns + into a space', ['decoded'], (p) => p.replaceAll('+', ' ')],
+    [
+      'passes it on in a form unencoded',
+      ['decoded', 'stripped'],
+      (p) => new URLSearchParams(`p=${p}`).get('p'),
+    ],
+    ['drops %41', ['stripped'], (p) => p.replace(/%[0-9a-f]{2}/gi, '')],
+    ['expands $word', ['stripped'], (p) => p.replace(/\$\w+/g, '')],
+    ['cuts at a dollar sign', ['stripped'], (p) => p.split('$')[0]],
+    ['cuts at a colon', ['stripped'], (p) => p.split(':')[0]],
+    ['decodes it and cuts at a colon', ['decoded', 'stripped'], (p) => decodeURIComponent(p).split(':')[0]],
     ['adds slashes', ['escaped'], (p) => p.replace(/['"\\]/g, '\\$&')],
     [
       'trims, unslashes and escapes',
@@ -70,7 +96,11 @@ describe('a site that changes the password', () => {
     ['cuts at 16 bytes', ['truncated'], (p) => Buffer.from(p).subarray(0, 16)],
     ['cuts at 24 bytes', ['truncated'], (p) => Buffer.from(p).subarray(0, 24)],
     ['adds a pepper', ['mismatch'], (p) => `${p}pepper`],
-    ['hashes it twice', ['mismatch'], (p) => createHash('sha256').update(p).digest('hex')],
+    [
+      'hashes it twice in a way nobody knows',
+      ['mismatch'],
+      (p) => createHash('sha3-256').update(p).digest('hex'),
+    ],
     ['garbles only symbols, in a way nobody knows', ['mismatch'], (p) => p.replace('&', 'and')],
     ['reads the request as Latin-1', ['mismatch'], (p) => Buffer.from(p).toString('latin1')],
   ])('and %s gets %j', async (_name, codes, change) => {
@@ -124,7 +154,7 @@ describe('bcrypt and long passwords', () => {
 describe('the cost of a check', () => {
   it('is one hash an answer for a sound site', async () => {
     const { grade, jobs, seen } = await checkSite((password) => strongHash(password));
-    expect([grade, seen.length, jobs.length]).toEqual(['A+', 6, 6]);
+    expect([grade, seen.length, jobs.length]).toEqual(['A+', 7, 7]);
   });
 
   it("includes the search for a salt's encoding only once", async () => {
@@ -136,18 +166,18 @@ describe('the cost of a check', () => {
         body: JSON.stringify({ algorithm: 'PBKDF2', hash, salt: salt.toString('base64'), algorithmDetails }),
       };
     });
-    expect([codes, jobs.length]).toEqual([['low-cost'], 7]);
+    expect([codes, jobs.length]).toEqual([['low-cost'], 8]);
   });
 
-  it('stops at 60 more hashes when nothing explains the probes', async () => {
+  it('stops at 120 more hashes when nothing explains the probes', async () => {
     const { jobs } = await checkSite((password, index) => cheapHash(index < 3 ? password : `?${password}`));
-    expect(jobs).toHaveLength(66);
+    expect(jobs).toHaveLength(127);
   });
 
   it('stops at an estimated 30 s of diagnosis when each hash is costly', async () => {
     const answer = () => bcrypt.hashSync('other', 4).replace('$04$', '$16$');
     const { outcome, jobs } = await checkSite(answer, { deriveWith: async () => Buffer.alloc(23) });
     expect(outcome).toBe('unproven');
-    expect(jobs.length - 6).toBe(Math.floor(30_000 / estimateMs(jobs[0])));
+    expect(jobs.length - 7).toBe(Math.floor(30_000 / estimateMs(jobs[0])));
   });
 });

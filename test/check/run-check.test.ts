@@ -24,23 +24,24 @@ const refusing = (which, reply) => (password) => (which(password) ? reply : soun
 const hasher = new HashGate().hasherFor('test');
 
 describe('what a site is asked', () => {
-  it('is one password twice, another, and three probes, all fresh and signed', async () => {
+  it('is one password twice, another, and four probes, all fresh and signed', async () => {
     const signingSecret = newSigningSecret();
     const { seen } = await checkSite((password) => cheapHash(password), { signingSecret });
     const passwords = seen.map(
       ({ body, headers }) => new Webhook(signingSecret).verify(body, headers).password,
     );
-    const [first, again, other, long, unicode, symbols] = passwords;
+    const [first, again, other, long, unicode, symbols, delimiters] = passwords;
 
     expect([again, first.length, other.length, Buffer.byteLength(long)]).toEqual([first, 20, 20, 100]);
     for (const password of passwords) expect(password).toMatch(/(?=.*[a-z])(?=.*[A-Z])(?=.*\d).*!/);
     expect(new Set([unicode, unicode.normalize('NFC'), unicode.normalize('NFKC')]).size).toBe(3);
     expect(unicode).toMatch(/\p{Emoji_Presentation}/u);
     expect(symbols).toMatch(/^ .*'"&.*<.*\\.* $/);
+    expect(delimiters).toMatch(/%41\+\$[a-zA-Z]+:./);
     expect(seen[0].headers['content-type']).toBe('application/json');
 
     const next = await checkSite((password) => cheapHash(password));
-    expect(new Set([...passwords, ...next.seen.map(({ password }) => password)]).size).toBe(10);
+    expect(new Set([...passwords, ...next.seen.map(({ password }) => password)]).size).toBe(12);
   });
 
   it('ends with the first challenge that gets no answer', async () => {
@@ -94,10 +95,10 @@ describe('an answer', () => {
 });
 
 describe('the worst answer decides', () => {
-  it.each([0, 1, 2, 3, 4, 5])('when answer %i comes from an old server', async (old) => {
+  it.each([0, 1, 2, 3, 4, 5, 6])('when answer %i comes from an old server', async (old) => {
     const result = await checkSite((password, index) => (index === old ? md5(password) : sound(password)));
     expect(result).toMatchObject({ grade: 'F', algorithm: 'md5', codes: ['fast-hash'] });
-    expect(result.findings[0].message).toContain('1 of 6 answers');
+    expect(result.findings[0].message).toContain('1 of 7 answers');
   });
 
   it.each([0, 2, 4])('when answer %i is a hash of something else', async (odd) => {

@@ -43,24 +43,28 @@ export async function withSite(answer, use) {
   }
 }
 
-/** Runs one check against such a site, and counts the slow hashes that it took. */
-export function checkSite(answer, { memory, signingSecret, deriveWith = derive } = {}) {
-  return withSite(answer, async ({ url, seen }) => {
-    const jobs = [];
-    const gate = new HashGate({ derive: (job) => jobs.push(job) && deriveWith(job) });
-    const outbound = new OutboundClient({ userAgent: 'test', allowPrivate: true });
-    const result = await runCheck(
-      { endpoint: new URL(url), memory, signingSecret },
-      { outbound, hasher: gate.hasherFor('test') },
-    );
-    const codes = result.report.findings.map(({ code }) => code);
-    return {
-      ...result,
-      ...result.report,
-      codes,
-      seen,
-      jobs,
-      memory: JSON.parse(JSON.stringify(result.memory)),
-    };
-  });
+/** Runs one check, and counts the slow hashes that it took. */
+export async function checkUrl(url, { deriveWith = derive, ...target } = {}) {
+  const jobs = [];
+  const gate = new HashGate({ derive: (job) => jobs.push(job) && deriveWith(job) });
+  const outbound = new OutboundClient({ userAgent: 'test', allowPrivate: true });
+  const { memory, signingSecret, headers } = target;
+  const result = await runCheck(
+    { endpoint: new URL(url), memory, signingSecret, headers },
+    { outbound, hasher: gate.hasherFor('test') },
+  );
+  const codes = result.report.findings.map(({ code }) => code);
+  const finding = (code) => result.report.findings.find((one) => one.code === code);
+  return {
+    ...result,
+    ...result.report,
+    codes,
+    finding,
+    jobs,
+    memory: JSON.parse(JSON.stringify(result.memory)),
+  };
+}
+
+export function checkSite(answer, options) {
+  return withSite(answer, async ({ url, seen }) => ({ ...(await checkUrl(url, options)), seen }));
 }

@@ -1,86 +1,85 @@
-import { type Answer, answerOf } from '../../hashes/answer.js';
-import { JsonFields } from '../../hashes/json-fields.js';
-import { MAX_ANSWER_BYTES } from '../../hashes/limits.js';
-import type { Outbound, Reply } from '../../net/outbound.js';
+import type { Answer } from '../../hashes/answer.js';
+import { pepperLengthIn } from '../pepper-length.js';
 import type { Finding } from '../report.js';
-import { isOutage, whyNoAnswer } from './no-answer.js';
-import { newChallenges, PROBES, type Probe } from './questions.js';
-
-export interface Endpoint {
-  endpoint: URL;
-  signingSecret?: string | undefined;
-  headers?: Record<string, string> | undefined;
-}
+import type { Ask, Asked, Transport } from './asked.js';
+import { newChallenge, PROBES, type Probe } from './questions.js';
 
 export interface Exchange {
   password: Buffer;
   answer: Answer;
+  /** As the answer states it. */
+  pepperLength: number | 'unreadable' | undefined;
+  tookMs: number;
   /** Absent for a challenge. */
-  probe?: Probe;
+  probe?: Probe | undefined;
 }
 
-/** All that a site said. It holds passwords and hashes, so it never leaves the check. */
-export interface Interview {
-  exchanges: Exchange[];
-  refusals: { probe: Probe; why: Finding }[];
+/** Asks a site for hashes, one password at a time. It holds passwords and hashes, so it never leaves the check. */
+export class Interview {
+  readonly exchanges: Exchange[] = [];
+  readonly refusals: { probe: Probe; why: Finding }[] = [];
+  readonly transports = new Set<Transport>();
   /** Why it ended early, if it did. */
-  outage?: Finding;
-  /** Whether any answer came from a public address without TLS. */
-  forgeable: boolean;
-}
+  outage: Finding | undefined;
+  /** The latest `signIn` that an answer held. Nothing in it has been looked at. */
+  offer: unknown;
 
-function textOf(body: Buffer): string {
-  const utf16 = body[0] === 0xff && body[1] === 0xfe;
-  // Trimming also removes a byte-order mark.
-  return body.toString(utf16 ? 'utf16le' : 'utf8').trim();
-}
+  constructor(
+    private readonly source: Ask,
+    /** Hears each answer as it comes, so that it can be recomputed while the next is on its way. */
+    private readonly onAnswer: (exchange: Exchange) => void,
+  ) {}
 
-function answerIn(reply: Reply): Answer | undefined {
-  if (reply.kind !== 'response' || reply.status < 200 || reply.status >= 300) return undefined;
-  const fields = JsonFields.of(textOf(reply.body));
-  return fields && answerOf(fields);
-}
+  async ask(password: string, probe?: Probe): Promise<Asked> {
+    const startedAt = performance.now();
+    const asked = await this.source(password);
+    if (asked.kind !== 'answer') return asked;
+    const { answer, fields, transport } = asked;
+    const exchange: Exchange = {
+      password: Buffer.from(password),
+      answer,
+      pepperLength: pepperLengthIn(fields),
+      tookMs: performance.now() - startedAt,
+      probe,
+    };
+    this.exchanges.push(exchange);
+    this.transports.add(transport);
+    this.offer = fields.value('signIn') || this.offer;
+    this.onAnswer(exchange);
+    return asked;
+  }
 
-/** Posts the challenges and then the probes, one at a time. Nothing is hashed until it is over. */
-export async function interview(
-  { endpoint, signingSecret, headers }: Endpoint,
-  outbound: Outbound,
-  signal?: AbortSignal,
-): Promise<Interview> {
-  const result: Interview = { exchanges: [], refusals: [], forgeable: false };
-  const context = { endpoint, signed: signingSecret !== undefined, passwords: [] as string[] };
+  async askChallengesAndProbes(): Promise<void> {
+    this.outage = (await this.#challenges()) ?? (await this.#probes());
+  }
 
-  /** Resolves to the reply if it held no hash. */
-  async function ask(password: string, probe?: Probe): Promise<Reply | undefined> {
-    context.passwords.push(password);
-    const reply = await outbound.send({
-      method: 'POST',
-      url: endpoint,
-      headers: { 'content-type': 'application/json', accept: 'application/json, */*;q=0.5', ...headers },
-      body: JSON.stringify({ password }),
-      maxBytes: MAX_ANSWER_BYTES,
-      signing: signingSecret === undefined ? undefined : { secret: signingSecret },
-      signal,
-    });
-    const answer = answerIn(reply);
-    if (!answer) return reply;
-    result.exchanges.push({ password: Buffer.from(password), answer, probe });
-    result.forgeable ||= endpoint.protocol !== 'https:' && reply.kind === 'response' && reply.publicPeer;
+  /** One password twice, to see a fixed salt; then another, to see a fixed hash. */
+  async #challenges(): Promise<Finding | undefined> {
+    const repeated = newChallenge();
+    let asked = await this.ask(repeated);
+    if (asked.kind !== 'answer') return asked.why;
+
+    asked = await this.ask(repeated);
+    // A test account may be under a rule against reusing a password.
+    if (asked.kind === 'declined' || (asked.kind === 'error' && this.offer))
+      asked = await this.ask(newChallenge());
+    if (asked.kind !== 'answer') return asked.why;
+
+    asked = await this.ask(newChallenge());
+    return asked.kind === 'answer' ? undefined : asked.why;
+  }
+
+  async #probes(): Promise<Finding | undefined> {
+    for (const probe of PROBES) {
+      let why: Finding | undefined;
+      for (const password of probe.passwords()) {
+        const asked = await this.ask(password, probe);
+        if (asked.kind === 'outage') return asked.why;
+        why = asked.kind === 'answer' ? undefined : asked.why;
+        if (!why) break;
+      }
+      if (why) this.refusals.push({ probe, why });
+    }
     return undefined;
   }
-
-  for (const password of newChallenges()) {
-    const refusal = await ask(password);
-    if (refusal) return { ...result, outage: whyNoAnswer(refusal, context) };
-  }
-  for (const probe of PROBES) {
-    let refusal: Reply | undefined;
-    for (const password of probe.passwords()) {
-      refusal = await ask(password, probe);
-      if (!refusal) break;
-      if (isOutage(refusal)) return { ...result, outage: whyNoAnswer(refusal, context) };
-    }
-    if (refusal) result.refusals.push({ probe, why: whyNoAnswer(refusal, context) });
-  }
-  return result;
 }

@@ -1,12 +1,15 @@
-import { STATUS_CODES } from 'node:http';
 import { JsonFields } from '../../hashes/json-fields.js';
 import { MAX_ANSWER_BYTES } from '../../hashes/limits.js';
 import { describeFailure } from '../../net/describe-failure.js';
 import type { FailedReply, FailureReason, HttpReply, OversizedReply, Reply } from '../../net/outbound.js';
 import type { Finding } from '../report.js';
-import { redirectTarget } from './redirect.js';
+import type { FindingCode } from '../titles.js';
+import { redirectTarget } from './storable-address.js';
 
 // Nothing here quotes the reply: an error page may well repeat the password or its hash.
+
+// Importing node:http as an ES module would also load Node's whole fetch client.
+const { STATUS_CODES } = process.getBuiltinModule('node:http');
 
 export interface Context {
   endpoint: URL;
@@ -20,13 +23,13 @@ const FIREWALL_PAGE =
   /just a moment|attention required|checking your browser|captcha|challenge-platform|incapsula|mod_?security|wordfence|request (?:rejected|blocked)|you have been blocked|web application firewall/i;
 const ANSWER_FORM = 'Answer the POST with status 200 and {"hash": "<what the database would hold>"}.';
 
-function of(code: string, message: string, fix: string): Finding {
+function of(code: FindingCode, message: string, fix: string): Finding {
   return { code, message, fix };
 }
 
 const CHECK_SERVER = 'Check that the server is running and that a firewall lets us reach its port.';
 
-const FAILURES: Record<FailureReason, [code: string, fix: string]> = {
+const FAILURES: Record<FailureReason, [code: FindingCode, fix: string]> = {
   blocked: ['address-refused', 'Serve the endpoint on a public address and a usual web port.'],
   'unknown-host': ['dns-failure', "Check the name's spelling, and its A and AAAA records."],
   dns: ['dns-failure', "Check the domain's name servers."],
@@ -44,8 +47,10 @@ const FAILURES: Record<FailureReason, [code: string, fix: string]> = {
   'not-http': ['not-http', 'Check the port, and whether it expects http or https.'],
 };
 
+const PROXY_FAILED = ['proxy-failed', "Check the proxy's address, credentials and rules."] as const;
+
 function failureFinding(reply: FailedReply): Finding {
-  const [code, fix] = FAILURES[reply.reason];
+  const [code, fix] = reply.proxy ? PROXY_FAILED : FAILURES[reply.reason];
   const clause = describeFailure(reply);
   return of(code, `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`, fix);
 }
@@ -53,7 +58,13 @@ function failureFinding(reply: FailedReply): Finding {
 function statusFix(status: number): string {
   if (status === 404 || status === 410) return "Check the endpoint's path, and that the route is deployed.";
   if (status === 405) return 'Let the route accept POST.';
-  if (status === 429) return 'Let the endpoint take seven requests in a row.';
+  if (status === 422) {
+    return (
+      'Sign-up probably refused some other field than the password, such as a missing name or the throw-away ' +
+      'email address. Log its errors, and give it all that it requires.'
+    );
+  }
+  if (status === 429) return 'Let the endpoint take a dozen requests in a row.';
   if (status >= 500) return "Look for the error in the server's log.";
   return 'The endpoint should accept the JSON body {"password": "..."} with no other field, cookie or token.';
 }
@@ -88,7 +99,7 @@ function replyFinding(reply: HttpReply | OversizedReply, { endpoint, signed, pas
     return of(
       'csrf-refused',
       `The endpoint asked for a CSRF token (${http}).`,
-      'Exempt this route from CSRF protection. It uses no session and changes nothing.',
+      'Exempt this route from CSRF protection. It uses no session, and the signature keeps strangers out.',
     );
   }
   if (status === 401 || status === 403) {
@@ -115,6 +126,8 @@ function replyFinding(reply: HttpReply | OversizedReply, { endpoint, signed, pas
   }
   if (JsonFields.of(body.trim()))
     return of('no-hash', 'The reply is JSON with no "hash" in it.', ANSWER_FORM);
+  if (headers['content-encoding'])
+    return of('no-hash', 'The reply is compressed in a way that could not be undone.', ANSWER_FORM);
   const seen = body.trim() === '' ? 'empty' : isPage ? 'a web page, not JSON' : 'not a JSON object';
   return of('no-hash', `The reply is ${seen}.`, ANSWER_FORM);
 }
@@ -122,10 +135,4 @@ function replyFinding(reply: HttpReply | OversizedReply, { endpoint, signed, pas
 /** Tells the owner why a reply held no hash. */
 export function whyNoAnswer(reply: Reply, context: Context): Finding {
   return reply.kind === 'failure' ? failureFinding(reply) : replyFinding(reply, context);
-}
-
-/** Whether the site is down or busy, as opposed to refusing this one password. */
-export function isOutage(reply: Reply): boolean {
-  if (reply.kind === 'failure') return reply.reason !== 'reset' && reply.reason !== 'not-http';
-  return reply.status === 429 || (reply.status >= 502 && reply.status <= 504);
 }

@@ -1,8 +1,11 @@
 import { randomInt } from 'node:crypto';
 import type { Suspect } from '../recompute/changes/change.js';
+import { DELIMITER_SUSPECTS } from '../recompute/changes/delimiters.js';
 import { LENGTH_SUSPECTS } from '../recompute/changes/length.js';
 import { SYMBOL_SUSPECTS } from '../recompute/changes/symbols.js';
 import { UNICODE_SUSPECTS } from '../recompute/changes/unicode.js';
+import { hasZeroInADigest } from '../recompute/constructions/pre-hashes.js';
+import type { FindingCode, TestId } from '../titles.js';
 
 const UPPER = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';
 const LOWER = 'abcdefghijklmnopqrstuvwxyz';
@@ -21,29 +24,34 @@ function randomPassword(length: number): string {
   return filler.slice(0, 3) + classes + filler.slice(3);
 }
 
-/** One password twice, to see a fixed salt; then another, to see a fixed hash. */
-export function newChallenges(): string[] {
-  const repeated = randomPassword(20);
-  return [repeated, repeated, randomPassword(20)];
+/** The word is no variable that a shell or a template could have set. */
+function delimiters(): string {
+  return `%41+$q${pick(UPPER)}${pick(LOWER)}:`;
+}
+
+export function newChallenge(): string {
+  const password = randomPassword(20);
+  return hasZeroInADigest(password) ? newChallenge() : password;
 }
 
 export interface Probe {
-  /** Its key in `CheckMemory`, so part of the storage format. */
-  name: 'long' | 'unicode' | 'symbols';
+  /** Its test's id and its key in `CheckMemory`, so part of the storage format. */
+  name: TestId;
   /** Completes "The probe with ...". */
   feature: string;
   /** Each is sent only if the one before was refused. */
   passwords(): string[];
   suspects: Suspect[];
   /** The findings that it exists to make. */
-  looksFor: string[];
+  looksFor: FindingCode[];
 }
 
-// The two short probes are no longer than a challenge, so a cut that spares the challenges spares them.
+// The short probes are no longer than a challenge, so a cut that spares the challenges spares them.
 export const PROBES: Probe[] = [
   {
     name: 'long',
     feature: 'a long password',
+    // Never 65 to 71 bytes, which would leave so little of a pepper in bcrypt that it could be guessed.
     passwords: () => [randomPassword(100), randomPassword(64)],
     suspects: LENGTH_SUSPECTS,
     looksFor: ['truncated', 'bcrypt-72-bytes'],
@@ -64,4 +72,31 @@ export const PROBES: Probe[] = [
     suspects: SYMBOL_SUSPECTS,
     looksFor: ['escaped', 'stripped', 'trimmed'],
   },
+  {
+    name: 'delimiters',
+    feature: '%41, +, $word and a colon',
+    passwords: () => [randomPassword(9) + delimiters() + pick(LOWER)],
+    suspects: DELIMITER_SUSPECTS,
+    looksFor: ['decoded', 'stripped', 'escaped'],
+  },
 ];
+
+/** The password that is typed at the login first. */
+export const SIGN_IN_PROBE: Probe = {
+  name: 'sign-in-symbols',
+  feature: 'symbols that was set for signing in',
+  passwords: () => [newSignInPassword('symbols')],
+  // The probes have explained it already, unless the site refused one of them.
+  suspects: [...SYMBOL_SUSPECTS, ...DELIMITER_SUSPECTS, ...UNICODE_SUSPECTS],
+  looksFor: [],
+};
+
+/** It ends in a letter, for the near miss to change. */
+export function newSignInPassword(kind: 'symbols' | 'plain'): string {
+  const start = kind === 'symbols' ? `${randomPassword(11)}'"& <x>\\ü${delimiters()}` : randomPassword(19);
+  return start + pick(LOWER);
+}
+
+export function nearMissOf(signInPassword: string): string {
+  return signInPassword.slice(0, -1) + signInPassword.slice(-1).toUpperCase();
+}

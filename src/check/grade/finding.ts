@@ -20,6 +20,17 @@ export function scaledFinding(
   return { code, message, fix, ceiling: measure >= from ? ceilings[0] : ceilings[1] };
 }
 
+type Kinds = typeof POLICY.kinds;
+
+export function findingOfKind<Code extends keyof Kinds>(
+  code: Code,
+  kind: keyof Kinds[Code],
+  message: string,
+  fix: string,
+): RatedFinding {
+  return { code, message, fix, ceiling: POLICY.kinds[code][kind] as Ceiling };
+}
+
 export function withoutCeiling({ code, message, fix }: Finding): Finding {
   return { code, message, fix };
 }

@@ -1,21 +1,39 @@
 import type { Exchange, Interview } from '../ask/interview.js';
+import { PROBES } from '../ask/questions.js';
+import type { Trial } from '../ask/sign-in/trial.js';
 import type { Recomputation } from '../recompute/recomputer.js';
 import type { CheckMemory, Report } from '../report.js';
 import { ceilingsOf, severityOf, verdictOf, worstFirst, worstOf } from './ceilings.js';
+import { type Checklist, expected, resultOf, testsOfSignIn, testsOfStrings } from './checklist.js';
 import { costAgainstFloor } from './cost.js';
 import { type RatedFinding, withoutCeiling } from './finding.js';
 import { type GradedAnswer, gradeAnswer } from './grade-answer.js';
 import { POLICY_VERSION } from './policy.js';
-import { refusalFindings, rememberProbes } from './probe-memory.js';
+import { LOGIN, type ProbeResult, refusalFindings, rememberLogin, rememberProbes } from './probe-memory.js';
+import { PEPPER_EXPOSED } from './rules/mismatch.js';
 import { plainHttp } from './rules/plain-http.js';
 import { fingerprintOf, rememberSalts, saltReused } from './rules/salt-reuse.js';
+import { unvariedSalts } from './rules/salt-variety.js';
 import { sameHash } from './rules/same-hash.js';
+import { excusingEscapes, isVerified, signInFindings } from './rules/sign-in.js';
 
 export interface Heard extends Exchange {
   recomputation: Recomputation;
 }
 
+/** All that one check found out. */
+export interface Evidence {
+  interview: Interview;
+  heard: Heard[];
+  /** Absent when no sign-in was tried. */
+  trial: Trial | undefined;
+}
+
 type Graded = Heard & GradedAnswer;
+
+function isRecomputed({ recomputation }: Heard): boolean {
+  return recomputation.proof === 'recomputed';
+}
 
 function severityOfString({ best, findings }: Graded): number {
   return severityOf(worstOf([best, ...ceilingsOf(findings)]));
@@ -30,17 +48,28 @@ function kindOf({ algorithm, parameters }: Graded): string {
   return JSON.stringify([algorithm, parameters]);
 }
 
-/** A fault in only some of the answers is usually one server behind a load balancer that missed a deploy. */
+/** A password of 72 bytes or more leaves bcrypt no room for a pepper after it, so only that one recomputes. */
+function showsRealPepper(all: Graded[]): boolean {
+  const filledBcrypt = (one: Graded): boolean => one.evidence.some(({ code }) => code === 'bcrypt-72-bytes');
+  const hidesPepper = (one: Graded): boolean =>
+    one.recomputation.proof === 'mismatch' && one.pepperLength === undefined;
+  return all.some(filledBcrypt) && all.every((one) => filledBcrypt(one) || hidesPepper(one));
+}
+
+/** What one answer shows, in the light of the others. */
 function findingsOf(answer: Graded, all: Graded[]): RatedFinding[] {
+  // A fault in only some of the answers is usually one server behind a load balancer that missed a deploy.
   const alike = all.filter((other) => kindOf(other) === kindOf(answer)).length;
-  const mixed = all.some(
-    (other) => other.recomputation.proof === 'recomputed' && kindOf(other) !== kindOf(answer),
-  );
+  const mixed = all.some((other) => isRecomputed(other) && kindOf(other) !== kindOf(answer));
   const note = ` Only ${alike} of ${all.length} answers were like this: one of your servers may run older code.`;
-  const own = mixed
-    ? answer.findings.map((one) => ({ ...one, message: one.message + note }))
-    : answer.findings;
-  return [...own, ...answer.evidence];
+  const own = answer.findings.map((one) => (mixed ? { ...one, message: one.message + note } : one));
+  const found = [...own, ...answer.evidence];
+
+  if (!answer.probe)
+    return found.map((one) => (one.code === 'mismatch' && showsRealPepper(all) ? PEPPER_EXPOSED : one));
+  // When the challenges cannot be recomputed, it is no news that a probe cannot be either.
+  const challengesRecomputed = all.every((one) => one.probe || isRecomputed(one));
+  return found.filter(({ ceiling }) => challengesRecomputed || ceiling !== 'unproven');
 }
 
 function worstOfEachCode(findings: RatedFinding[]): RatedFinding[] {
@@ -48,58 +77,93 @@ function worstOfEachCode(findings: RatedFinding[]): RatedFinding[] {
   return sorted.filter((one, index) => sorted.findIndex(({ code }) => code === one.code) === index);
 }
 
+function checklistOf(
+  { interview, heard, trial }: Evidence,
+  probes: ProbeResult[],
+  findings: RatedFinding[],
+): Checklist {
+  const challenges = heard.filter(({ probe }) => !probe);
+  const recomputed = challenges.length > 0 && challenges.every(isRecomputed);
+  // A hash that ignores the password recomputes, and says nothing of what becomes of a password.
+  const followed = recomputed && !findings.some(({ code }) => code === 'password-ignored');
+  const ofProbes = PROBES.map(({ name, looksFor }) => {
+    const result = probes.find(({ probe }) => probe.name === name);
+    const own = (result?.findings ?? []).map((one) => excusingEscapes(trial, one));
+    return [name, resultOf([...looksFor, 'mismatch'], own, followed && result?.recomputed === true)];
+  });
+  return {
+    answers: expected(interview.outage === undefined, true),
+    tls: resultOf(['plain-http'], findings, interview.transports.has('tls')),
+    ...testsOfStrings(findings, recomputed ? 'recomputed' : 'none'),
+    'salt-fresh': resultOf(['salt-reused'], findings, recomputed),
+    'letter-case': resultOf(['case-folded'], findings, followed),
+    ...Object.fromEntries(ofProbes),
+    ...(trial && testsOfSignIn(trial)),
+  };
+}
+
 /** Grades a check, and works out what the next one has to know. */
 export function gradeCheck(
-  said: Interview,
-  heard: Heard[],
+  evidence: Evidence,
   earlier: CheckMemory,
 ): { report: Report; memory: CheckMemory } {
-  const graded = heard.map((one): Graded => ({ ...one, ...gradeAnswer(one.recomputation, one.probe) }));
-  const challenges = graded.filter(({ probe }) => !probe);
-  // When the challenges cannot be recomputed, it is no news that a probe cannot be either.
-  const challengesRecomputed = challenges.every(({ recomputation }) => recomputation.proof === 'recomputed');
-  const newsIn = (answer: Graded): RatedFinding[] =>
-    findingsOf(answer, graded).filter(
-      ({ ceiling }) => challengesRecomputed || !answer.probe || ceiling !== 'unproven',
-    );
+  const { interview, heard, trial } = evidence;
+  const { outage } = interview;
+  const graded = heard.map((one): Graded => ({ ...one, ...gradeAnswer(one.recomputation, one) }));
+  const answers = weakestFirst(graded);
 
   const accepted = heard.filter(({ recomputation }) => recomputation.proof !== 'over-limit');
-  const salts = accepted.flatMap(({ recomputation: { hash } }) =>
+  const fingerprints = accepted.flatMap(({ recomputation: { hash } }) =>
     hash.kind === 'slow' ? fingerprintOf(hash.readings[0].salt) : [],
   );
-  const answers = weakestFirst(graded);
-  const refusals = refusalFindings(said.outage ? [] : said.refusals, earlier.probeFindings);
+  const salts = heard.flatMap(({ recomputation: one }) =>
+    one.proof === 'recomputed' ? [one.reading.salt] : [],
+  );
+  const refusals = refusalFindings(outage ? [] : interview.refusals, earlier.probeFindings);
+  const ofAllAnswers = [
+    sameHash(accepted),
+    saltReused(fingerprints, earlier.saltFingerprints),
+    unvariedSalts(salts),
+    plainHttp(interview.transports.has('exposed')),
+  ];
   const findings = worstFirst([
     ...worstOfEachCode([
-      ...answers.flatMap(newsIn),
-      ...[sameHash(accepted), saltReused(salts, earlier.saltFingerprints), plainHttp(said.forgeable)].filter(
-        (one) => one !== undefined,
-      ),
+      ...answers.flatMap((answer) => findingsOf(answer, graded)),
+      ...ofAllAnswers.filter((one) => one !== undefined),
       ...refusals.flatMap(({ standing }) => standing),
-    ]),
+      ...(trial ? signInFindings(trial, earlier.probeFindings[LOGIN] ?? []) : []),
+    ]).map((one) => excusingEscapes(trial, one)),
     ...refusals.map(({ notTested }) => notTested),
   ]);
+  const probes = graded.flatMap((answer): ProbeResult[] => {
+    const probe = PROBES.find((one) => one === answer.probe);
+    return probe ? [{ probe, findings: findingsOf(answer, graded), recomputed: isRecomputed(answer) }] : [];
+  });
 
   const [weakest] = answers;
   const verdict = verdictOf(worstOf([...graded.map(({ best }) => best), ...ceilingsOf(findings)]));
-  const unreachable = said.outage !== undefined && verdict.outcome !== 'failed';
-  const outage = said.outage ? [said.outage] : [];
+  const unreachable = outage !== undefined && verdict.outcome !== 'failed';
+  const reported = unreachable ? [] : findings;
   const report: Report = {
     ...(unreachable ? { outcome: 'unreachable', grade: null } : verdict),
     algorithm: unreachable ? null : (weakest?.algorithm ?? null),
     parameters: unreachable ? {} : (weakest?.parameters ?? {}),
     policy: POLICY_VERSION,
-    findings: unreachable ? outage : [...findings.map(withoutCeiling), ...outage],
+    findings: [...reported.map(withoutCeiling), ...(outage ? [outage] : [])],
+    tests: unreachable
+      ? checklistOf({ ...evidence, heard: [] }, [], [])
+      : checklistOf(evidence, probes, findings),
+    signIn: trial ? { verified: isVerified(trial), path: trial.path } : null,
   };
 
-  const probeResults = graded.flatMap((answer) => {
-    const { probe, recomputation } = answer;
-    return probe ? { probe, findings: newsIn(answer), recomputed: recomputation.proof === 'recomputed' } : [];
-  });
-  const shownByChallenges = new Set(challenges.flatMap(newsIn).map(({ code }) => code));
+  const challenges = graded.filter(({ probe }) => !probe);
+  const shownByChallenges = new Set(
+    challenges.flatMap((one) => findingsOf(one, graded)).map(({ code }) => code),
+  );
+  const probeFindings = rememberProbes(probes, shownByChallenges, earlier.probeFindings);
   const memory = {
-    saltFingerprints: rememberSalts(salts, earlier.saltFingerprints),
-    probeFindings: rememberProbes(probeResults, shownByChallenges, earlier.probeFindings),
+    saltFingerprints: rememberSalts(fingerprints, earlier.saltFingerprints),
+    probeFindings: outage ? probeFindings : rememberLogin(trial, probeFindings),
   };
   return { report, memory };
 }

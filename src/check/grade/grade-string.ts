@@ -1,5 +1,6 @@
+import type { Answer } from '../../hashes/answer.js';
 import type { Kdf } from '../../hashes/kdf.js';
-import type { Reading, StoredHash } from '../../hashes/stored-hash.js';
+import type { Reading } from '../../hashes/stored-hash.js';
 import type { Report } from '../report.js';
 import type { RatedFinding } from './finding.js';
 import { type Ceiling, POLICY } from './policy.js';
@@ -25,12 +26,12 @@ function describe({ algorithm, ...parameters }: Kdf): Pick<Report, 'algorithm' |
 }
 
 /** `reading` is the one that recomputed, where a slow hash has several. */
-export function gradeString(hash: StoredHash, reading?: Reading): GradedString {
+export function gradeString({ hash, text }: Answer, reading?: Reading): GradedString {
   if (hash.kind !== 'slow') {
     const algorithm = hash.kind === 'plaintext' ? 'plaintext' : hash.algorithm;
     const parameters = hash.kind === 'cut' && hash.kdf ? describe(hash.kdf).parameters : {};
     const format = hash.kind === 'plaintext' ? 'plain text' : hash.scheme.name;
-    return { format, algorithm, parameters, best: 'unproven', findings: [unsoundScheme(hash)] };
+    return { format, algorithm, parameters, best: 'unproven', findings: [unsoundScheme(hash, text)] };
   }
   const graded = reading ?? hash.readings[0];
   const { algorithm, parameters } = describe(graded.kdf);

@@ -1,8 +1,9 @@
 import type { HashFunction } from '../../hashes/kdf.js';
 import type { Grade } from '../report.js';
+import type { FindingCode } from '../titles.js';
 
 /** Recorded in every report. Change it whenever a value below changes. */
-export const POLICY_VERSION = '2026-08';
+export const POLICY_VERSION = '2026-12';
 
 /** The best result that a finding leaves possible. Null: it has no effect. */
 export type Ceiling = Grade | 'unproven' | null;
@@ -49,15 +50,24 @@ export const POLICY = {
     /** Bytes of the password that are kept. */
     truncated: { from: 64, ceilings: ['A', 'C'] },
   },
+  /** Findings that come in kinds. */
+  kinds: {
+    'pre-hashed': { sha2: 'A', 'md5-or-sha1': 'B', 'raw-into-bcrypt': 'C' },
+    'wrong-password-accepted': { 'near-miss': 'C', unrelated: 'F' },
+  },
   saltBytes: 8,
   digestBytes: 16,
 
   findings: {
     trimmed: null,
     normalized: null,
+    peppered: null,
+    'sign-in-failed': null,
     'bcrypt-72-bytes': 'A',
     'probe-not-tested': 'A',
     escaped: 'B',
+    decoded: 'B',
+    'sign-in-differs': 'B',
     'plain-http': 'C',
     'case-folded': 'C',
     stripped: 'C',
@@ -69,9 +79,10 @@ export const POLICY = {
     'password-ignored': 'F',
     'short-digest': 'F',
     mismatch: 'unproven',
+    'pepper-exposed': 'unproven',
     'unknown-format': 'unproven',
     'cost-over-limit': 'unproven',
-  } satisfies Record<string, Ceiling>,
+  } satisfies Partial<Record<FindingCode, Ceiling>>,
 
   bestWithoutProbes: 'A',
   lowestPass: 'B',

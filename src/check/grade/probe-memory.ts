@@ -1,9 +1,14 @@
 import type { Interview } from '../ask/interview.js';
 import type { Probe } from '../ask/questions.js';
+import type { Trial } from '../ask/sign-in/trial.js';
 import type { CheckMemory } from '../report.js';
 import { finding, type RatedFinding } from './finding.js';
+import { wrongPasswordAccepted } from './rules/sign-in.js';
 
 type ProbeFindings = CheckMemory['probeFindings'];
+
+/** The key under which what the login showed is kept among the probes' findings. */
+export const LOGIN = 'sign-in';
 
 export interface ProbeResult {
   probe: Probe;
@@ -40,7 +45,9 @@ export function rememberProbes(
 ): ProbeFindings {
   const memory = { ...earlier };
   for (const { probe, findings, recomputed } of results) {
-    const own = findings.filter(({ code }) => probe.looksFor.includes(code) || !shownByChallenges.has(code));
+    const own = findings.filter(
+      ({ code }) => probe.looksFor.some((one) => one === code) || !shownByChallenges.has(code),
+    );
     // A hash that was not recomputed cannot show that an earlier fault has gone.
     const kept = recomputed
       ? []
@@ -49,4 +56,13 @@ export function rememberProbes(
     if (own.length + kept.length === 0) delete memory[probe.name];
   }
   return memory;
+}
+
+/** With no trial the offer has ended, and there is no login to speak of. */
+export function rememberLogin(
+  trial: Trial | undefined,
+  { [LOGIN]: earlier = [], ...probes }: ProbeFindings,
+): ProbeFindings {
+  const standing = trial ? wrongPasswordAccepted(trial, earlier) : [];
+  return standing.length > 0 ? { ...probes, [LOGIN]: standing } : probes;
 }

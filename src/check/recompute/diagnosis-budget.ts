@@ -2,7 +2,7 @@ import type { Hasher } from '../../hashes/gate.js';
 import type { Derivation } from '../../hashes/kdf.js';
 import { estimateMs, type Job } from '../../hashes/limits.js';
 
-const MAX_DIAGNOSIS_HASHES = 60;
+const MAX_DIAGNOSIS_HASHES = 120;
 const MAX_DIAGNOSIS_MS = 30_000;
 
 /** Meters the hashes that one check spends beyond the first for each answer. */

@@ -1,7 +1,38 @@
-import type { Probe } from '../../ask/questions.js';
+import type { Scheme } from '../../../hashes/stored-hash.js';
+import type { Exchange } from '../../ask/interview.js';
+import { MAX_PEPPER_BYTES } from '../../pepper-length.js';
 import { finding, type RatedFinding } from '../finding.js';
 
-export function mismatch(probe?: Probe): RatedFinding {
+const NEVER_THE_REAL_PEPPER =
+  'Never return a hash made with a real pepper: whoever can call the endpoint can read the pepper out of it, ' +
+  'byte by byte with bcrypt.';
+const USE_THE_STAND_IN =
+  'Hash with the letter x repeated to the length of your pepper, and give that length as "pepperLength".';
+const WHAT_IT_EXPOSES =
+  'anyone who could call the endpoint may now know it, and would then need only your database to start guessing passwords. ' +
+  'Replace the signing secret, and plan a new pepper.';
+
+const LOOK_BEFORE_THE_HASH =
+  'With no pepper, look for whatever is added to the password or done to it first.';
+
+export const PEPPER_EXPOSED = finding(
+  'pepper-exposed',
+  'Only the password that fills all 72 bytes of bcrypt was recomputed, so a secret follows the others. Your ' +
+    'real pepper is in these answers, and whoever can call the endpoint can read it out byte by byte.',
+  `Stop returning these hashes now. ${USE_THE_STAND_IN} As for the real pepper, ${WHAT_IT_EXPOSES}`,
+);
+
+function pepperNote(pepperLength: Exchange['pepperLength']): string {
+  if (pepperLength === undefined) return '';
+  return pepperLength === 'unreadable'
+    ? ` "pepperLength" was left out of account, since it is not a whole number from 1 to ${MAX_PEPPER_BYTES}.`
+    : ` A stand-in pepper of ${pepperLength} bytes did not explain it either.`;
+}
+
+export function mismatch(
+  { probe, pepperLength }: Partial<Exchange>,
+  { advice = LOOK_BEFORE_THE_HASH }: Scheme,
+): RatedFinding {
   return probe
     ? finding(
         'mismatch',
@@ -10,7 +41,8 @@ export function mismatch(probe?: Probe): RatedFinding {
       )
     : finding(
         'mismatch',
-        'The hash is well-formed, but it is not a hash of the password. A pepper, or hashing twice, looks like this.',
-        'A pepper is sound, but nobody can recompute it from outside. If you have none, look for a second hash or a conversion before this one.',
+        `The hash is well-formed, but it is not of the password, nor of anything that we tried.${pepperNote(pepperLength)} ` +
+          'That may be serious: a long prefix pushes the password out of bcrypt, and then every password works.',
+        `${NEVER_THE_REAL_PEPPER} ${USE_THE_STAND_IN} If you have returned one, ${WHAT_IT_EXPOSES} ${advice}`,
       );
 }

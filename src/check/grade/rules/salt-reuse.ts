@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { finding, type RatedFinding } from '../finding.js';
 
-/** Eight checks' worth, in about 700 bytes. */
+/** Five to seven checks' worth, in about 700 bytes. */
 const REMEMBERED = 48;
 const FIX = 'Give every hash a fresh salt from a secure random generator, or let the library make the salt.';
 

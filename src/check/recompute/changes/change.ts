@@ -1,7 +1,17 @@
 import type { RatedFinding } from '../../grade/finding.js';
 
 /** The order in which a site's code would make several changes. */
-const STAGES = ['trim', 'normalize', 'strip', 'escape', 'case', 'cut', 'encode'] as const;
+const STAGES = [
+  'decode',
+  'trim',
+  'normalize',
+  'strip',
+  'escape',
+  'entities',
+  'case',
+  'cut',
+  'encode',
+] as const;
 
 /** A known way in which sites alter a password before they hash it. */
 export interface Change {

@@ -14,13 +14,17 @@ const ONE_END_TRIMMED = textChange(
   (text) => text.trimStart(),
 );
 
-function escaped(how: string, edit: (text: string) => string): Change {
+export function escaped(
+  how: string,
+  edit: (text: string) => string,
+  stage: Change['stage'] = 'escape',
+): Change {
   const escapedFinding = finding(
     'escaped',
     `${how} before it is hashed. People are locked out the day the escaping changes.`,
     'Hash the password as it was typed, and escape only text that you put into a page or a query.',
   );
-  return textChange('escape', escapedFinding, edit);
+  return textChange(stage, escapedFinding, edit);
 }
 
 function htmlEscaped(entities: Record<string, string>): Change {
@@ -30,7 +34,7 @@ function htmlEscaped(entities: Record<string, string>): Change {
   );
 }
 
-function removed(what: string, pattern: RegExp): Change {
+export function removed(what: string, pattern: RegExp): Change {
   const stripped = finding(
     'stripped',
     `${what} are removed from the password before it is hashed.`,
@@ -89,6 +93,7 @@ const RARE_EDITS: Suspect[] = [
   [removed('Symbols and spaces', /["'&<>\\ ]/g)],
   [removed('Quotes, angle brackets, backslashes and spaces', /["'<>\\ ]/g)],
   [removed('An angle bracket and everything after it', /<.*/g)],
+  [removed('An ampersand and everything after it', /&.*/g)],
 ];
 
 export const SYMBOL_SUSPECTS: Suspect[] = [

@@ -77,18 +77,25 @@ const NAMED = new Map([
   ['ß', '&szlig;'],
 ]);
 
+const NUMBERED: ((character: string) => string)[] = [
+  (character) => `&#${character.codePointAt(0)};`,
+  (character) => `&#x${character.codePointAt(0)?.toString(16).toUpperCase()};`,
+  (character) => `&#x${character.codePointAt(0)?.toString(16)};`,
+];
+
 const ENTITIES = textChange(
-  'escape',
+  'entities',
   finding(
     'escaped',
     'Characters outside ASCII are turned into HTML entities before the password is hashed.',
     'Hash the password as it was typed, and escape only text that you put into a page.',
   ),
   (text) => text.replace(NON_ASCII, (character) => NAMED.get(character) ?? character),
-  (text) => text.replace(NON_ASCII, (character) => `&#${character.codePointAt(0)};`),
-  (text) =>
-    text.replace(NON_ASCII, (character) => `&#x${character.codePointAt(0)?.toString(16).toUpperCase()};`),
-  (text) => text.replace(NON_ASCII, (character) => `&#x${character.codePointAt(0)?.toString(16)};`),
+  ...NUMBERED.map((entity) => (text: string) => text.replace(NON_ASCII, entity)),
+  ...NUMBERED.map(
+    (entity) => (text: string) =>
+      text.replace(NON_ASCII, (character) => NAMED.get(character) ?? entity(character)),
+  ),
   (text) => text.replace(NON_ASCII_UNITS, (unit) => `&#${unit.charCodeAt(0)};`),
   (text) => text.replace(/[\xa0-\xff]|[^\0-\uffff]/gu, (character) => `&#${character.codePointAt(0)};`),
 );

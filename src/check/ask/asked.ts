@@ -1,0 +1,14 @@
+import type { Answer } from '../../hashes/answer.js';
+import type { JsonFields } from '../../hashes/json-fields.js';
+import type { Finding } from '../report.js';
+
+/** `exposed` is plain HTTP to a public address, where anyone on the path could forge an answer. */
+export type Transport = 'tls' | 'local' | 'exposed';
+
+/** What came of handing a site one password. */
+export type Asked =
+  | { kind: 'answer'; answer: Answer; fields: JsonFields; transport: Transport }
+  /** `declined` is a deliberate no, such as a password rule's. `outage` says nothing of this password. */
+  | { kind: 'declined' | 'error' | 'outage'; why: Finding };
+
+export type Ask = (password: string) => Promise<Asked>;

@@ -1,0 +1,57 @@
+import { answerOf } from '../../hashes/answer.js';
+import { JsonFields } from '../../hashes/json-fields.js';
+import { MAX_ANSWER_BYTES } from '../../hashes/limits.js';
+import type { Outbound, Reply } from '../../net/outbound.js';
+import type { Ask, Asked } from './asked.js';
+import { whyNoAnswer } from './no-answer.js';
+
+export interface Endpoint {
+  endpoint: URL;
+  signingSecret?: string | undefined;
+  /** Sent with every request to the endpoint's origin, such as a staging server's password. */
+  headers?: Record<string, string> | undefined;
+}
+
+function textOf(body: Buffer): string {
+  const utf16 = body[0] === 0xff && body[1] === 0xfe;
+  // Trimming also removes a byte-order mark.
+  return body.toString(utf16 ? 'utf16le' : 'utf8').trim();
+}
+
+function answerIn(reply: Reply, endpoint: URL): Asked | undefined {
+  if (reply.kind !== 'response' || reply.status < 200 || reply.status >= 300) return undefined;
+  const fields = JsonFields.of(textOf(reply.body));
+  const answer = fields && answerOf(fields);
+  const transport = endpoint.protocol === 'https:' ? 'tls' : reply.publicPeer ? 'exposed' : 'local';
+  return answer && { kind: 'answer', answer, fields, transport };
+}
+
+function kindOfRefusal(reply: Reply): Exclude<Asked['kind'], 'answer'> {
+  if (reply.kind === 'failure')
+    return reply.reason === 'reset' || reply.reason === 'not-http' ? 'error' : 'outage';
+  const { status } = reply;
+  if (status === 429 || (status >= 502 && status <= 504)) return 'outage';
+  return status === 400 || status === 409 || status === 422 ? 'declined' : 'error';
+}
+
+/** Asks an endpoint, by the wire protocol. */
+export function overHttp(
+  { endpoint, signingSecret, headers }: Endpoint,
+  outbound: Outbound,
+  signal?: AbortSignal,
+): Ask {
+  const context = { endpoint, signed: signingSecret !== undefined, passwords: [] as string[] };
+  return async (password) => {
+    context.passwords.push(password);
+    const reply = await outbound.send({
+      method: 'POST',
+      url: endpoint,
+      headers: { 'content-type': 'application/json', accept: 'application/json, */*;q=0.5', ...headers },
+      body: JSON.stringify({ password }),
+      maxBytes: MAX_ANSWER_BYTES,
+      signing: signingSecret === undefined ? undefined : { secret: signingSecret },
+      signal,
+    });
+    return answerIn(reply, endpoint) ?? { kind: kindOfRefusal(reply), why: whyNoAnswer(reply, context) };
+  };
+}

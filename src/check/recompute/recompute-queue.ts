@@ -1,0 +1,60 @@
+import type { Hasher } from '../../hashes/gate.js';
+import type { Exchange } from '../ask/interview.js';
+import { PROBES } from '../ask/questions.js';
+import type { Heard } from '../grade/grade-check.js';
+import { CHALLENGE_SUSPECTS } from './changes/whole.js';
+import { type Look, Recomputer } from './recomputer.js';
+
+/** Recomputes answers in the order they came, while the next is still on its way. */
+export class RecomputeQueue {
+  readonly #recomputer: Recomputer;
+  readonly #stop = new AbortController();
+  readonly #looks: [Exchange, Look][] = [];
+  readonly #undiagnosed: Look[] = [];
+  #work: Promise<void> = Promise.resolve();
+
+  constructor(hasher: Hasher, signal?: AbortSignal) {
+    this.#recomputer = new Recomputer(
+      hasher,
+      AbortSignal.any([this.#stop.signal, ...(signal ? [signal] : [])]),
+    );
+  }
+
+  add(exchange: Exchange): void {
+    this.#work = this.#work.then(() => this.#recompute(exchange));
+    // A failure is reported by `finish`. Until then it must not count as unhandled.
+    this.#work.catch(() => {});
+  }
+
+  async finish(): Promise<Heard[]> {
+    await this.#work;
+    await this.#diagnose();
+    return this.#looks.map(([exchange, { result }]) => ({ ...exchange, recomputation: result }));
+  }
+
+  /** Resolves once no hash is running for this check. */
+  async abandon(): Promise<void> {
+    this.#stop.abort();
+    await this.#work.catch(() => {});
+  }
+
+  /** The probes are diagnosed together. Any other answer waits for what can be learnt from those before it. */
+  async #recompute(exchange: Exchange): Promise<void> {
+    const { password, answer, probe } = exchange;
+    const together = PROBES.some((one) => one === probe);
+    if (!together) await this.#diagnose();
+    const look = await this.#recomputer.firstLook({
+      password,
+      answer,
+      pepperLength: exchange.pepperLength === 'unreadable' ? undefined : exchange.pepperLength,
+      suspects: probe?.suspects ?? CHALLENGE_SUSPECTS,
+    });
+    this.#looks.push([exchange, look]);
+    this.#undiagnosed.push(look);
+    if (!together) await this.#diagnose();
+  }
+
+  #diagnose(): Promise<void> {
+    return this.#recomputer.diagnose(this.#undiagnosed.splice(0));
+  }
+}
