@@ -1,4 +1,3 @@
-import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { isIP } from 'node:net';
 import { Command } from 'commander';
 import { runCheck } from '../check/run-check.js';
@@ -12,9 +11,13 @@ import { minGradeOption } from './terminal/min-grade.js';
 import { safeText } from './terminal/safe-text.js';
 import { EXIT_CODES_HELP, showVerdict, type VerdictOptions } from './terminal/verdict.js';
 
+// Importing node:http as an ES module would also load Node's whole fetch client.
+const { validateHeaderName, validateHeaderValue } = process.getBuiltinModule('node:http');
+
 interface CheckOptions extends VerdictOptions {
   secret?: string;
   header?: string[];
+  proxy?: string;
 }
 
 /** These frame the request, which is the HTTP client's business. */
@@ -67,12 +70,28 @@ function secretOf(option: string | undefined): string | undefined {
   return secret;
 }
 
+function proxyOf(typed: string | undefined): URL | undefined {
+  // CI systems set a variable that has not been configured to the empty string.
+  const text = typed?.trim();
+  if (!text) return undefined;
+  const url = URL.parse(text.includes('://') ? text : `http://${text}`);
+  // The text is not repeated, since it may hold a password.
+  if (!url || !/^https?:$/.test(url.protocol))
+    throw new UsageError('--proxy takes an http or https URL, such as http://proxy.example:3128');
+  return url;
+}
+
 async function check(url: string, options: CheckOptions): Promise<void> {
   const endpoint = endpointOf(url);
   const { report } = await runCheck(
     { endpoint, signingSecret: secretOf(options.secret), headers: headersOf(options.header ?? []) },
     {
-      outbound: new OutboundClient({ userAgent: userAgent(), allowPrivate: true, anyPort: true }),
+      outbound: new OutboundClient({
+        userAgent: userAgent(),
+        allowPrivate: true,
+        anyPort: true,
+        proxy: proxyOf(options.proxy),
+      }),
       hasher: new HashGate().hasherFor('command line'),
     },
   );
@@ -81,7 +100,6 @@ async function check(url: string, options: CheckOptions): Promise<void> {
 
 export function checkCommand(): Command {
   return new Command('check')
-    .summary('check one endpoint, with no server or database')
     .description('Posts random passwords to an endpoint, recomputes the hashes it returns, and grades them.')
     .argument('<url>', 'the endpoint; loopback and private addresses are allowed')
     .option('--secret <secret>', 'sign the requests (default: $SALTEDHASHED_SECRET)')
@@ -89,7 +107,9 @@ export function checkCommand(): Command {
       ...lines,
       line,
     ])
+    .option('--proxy <url>', 'go through this http or https proxy; it may hold user:password@')
     .addOption(minGradeOption())
+    .option('--require-sign-in', 'exit with 3 unless a sign-in with the test account was verified')
     .option('--json', 'print the report as JSON')
     .addHelpText(
       'after',
@@ -98,7 +118,7 @@ Examples:
   saltedhashed check http://localhost:8000/saltedhashed
   saltedhashed check https://staging.example.com/saltedhashed --min-grade A
 
-${EXIT_CODES_HELP}`,
+${EXIT_CODES_HELP}, or no verified sign-in under --require-sign-in`,
     )
     .action(check);
 }

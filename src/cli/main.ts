@@ -4,19 +4,43 @@ import { Refusal } from '../sites/refusal.js';
 import { UsageError } from '../usage-error.js';
 import { EXIT } from './exit.js';
 
-// Only the command that was asked for is loaded: `inspect` has no use for a database driver.
-const COMMANDS: Record<string, () => Promise<Command>> = {
-  serve: async () => (await import('./serve.js')).serveCommand(),
-  demo: async () => (await import('./demo.js')).demoCommand(),
-  check: async () => (await import('./check.js')).checkCommand(),
-  inspect: async () => (await import('./inspect.js')).inspectCommand(),
-  audit: async () => (await import('./audit.js')).auditCommand(),
-  token: async () => (await import('./token.js')).tokenCommand(),
-  suspend: async () => (await import('./suspend.js')).suspendCommand(),
-  restore: async () => (await import('./suspend.js')).restoreCommand(),
-  export: async () => (await import('./dump.js')).exportCommand(),
-  import: async () => (await import('./dump.js')).importCommand(),
-};
+/** Only the command that was asked for is loaded, so the list in `--help` comes from here. */
+const COMMANDS: [usage: string, summary: string, load: () => Promise<Command>][] = [
+  ['serve', 'run the service', async () => (await import('./serve.js')).serveCommand()],
+  [
+    'demo',
+    'run the service with sample sites, keeping nothing',
+    async () => (await import('./demo.js')).demoCommand(),
+  ],
+  [
+    'check <url>',
+    'check one endpoint, with no server or database',
+    async () => (await import('./check.js')).checkCommand(),
+  ],
+  ['inspect <hash>', 'grade one stored hash', async () => (await import('./inspect.js')).inspectCommand()],
+  [
+    'audit <file>',
+    'grade every row of an exported table of users',
+    async () => (await import('./audit.js')).auditCommand(),
+  ],
+  ['token', 'manage API tokens', async () => (await import('./token.js')).tokenCommand()],
+  [
+    'suspend',
+    'take the pass from an account or a site',
+    async () => (await import('./suspend.js')).suspendCommand(),
+  ],
+  ['restore', 'lift a suspension', async () => (await import('./suspend.js')).restoreCommand()],
+  [
+    'export',
+    'write all data to stdout as JSON Lines',
+    async () => (await import('./dump.js')).exportCommand(),
+  ],
+  [
+    'import',
+    'load a dump from stdin into an empty database',
+    async () => (await import('./dump.js')).importCommand(),
+  ],
+];
 
 function throwInsteadOfExiting(command: Command): void {
   command.exitOverride().showHelpAfterError('Add --help to see how the command is used.');
@@ -27,9 +51,10 @@ export async function main(args: string[]): Promise<void> {
   const program = new Command('saltedhashed')
     .description('Lets a website prove that it stores passwords properly.')
     .version(VERSION);
-  const named = Object.entries(COMMANDS).filter(([name]) => name === args[0]);
-  for (const [, load] of named.length > 0 ? named : Object.entries(COMMANDS)) {
-    program.addCommand(await load());
+  const asked = args.find((arg) => arg !== 'help' && !arg.startsWith('-'));
+  for (const [usage, summary, load] of COMMANDS) {
+    if (usage.split(' ')[0] === asked) program.addCommand((await load()).summary(summary));
+    else program.command(usage).summary(summary);
   }
   throwInsteadOfExiting(program);
 

@@ -47,6 +47,8 @@ describe.concurrent('a site with one fault', () => {
         'parameters',
         'policy',
         'findings',
+        'tests',
+        'signIn',
       ]);
       expect([report.grade, code, stderr]).toEqual([grade, exitCode, '']);
       expect(report.findings.map((one) => one.code)).toEqual(finding ? [...others, finding] : []);

@@ -1,7 +1,8 @@
 import { styleText } from 'node:util';
 import { algorithmName } from '../../check/algorithm-name.js';
 import { costAgainstFloor } from '../../check/grade/cost.js';
-import { type Grade, isWorse, type Outcome, type Report } from '../../check/report.js';
+import { type Grade, isWorse, type Outcome, type Report, type TestResult } from '../../check/report.js';
+import { type TitledReport, titled } from '../../check/titles.js';
 import { EXIT } from '../exit.js';
 import { safeText } from './safe-text.js';
 
@@ -12,6 +13,7 @@ export type Fact = [label: string, value: string];
 export interface VerdictOptions {
   json?: boolean;
   minGrade?: Grade;
+  requireSignIn?: boolean;
 }
 
 const COLOURS: Record<Outcome, 'green' | 'red' | 'yellow'> = {
@@ -20,7 +22,12 @@ const COLOURS: Record<Outcome, 'green' | 'red' | 'yellow'> = {
   unproven: 'yellow',
   unreachable: 'yellow',
 };
-const LABEL_WIDTH = 11;
+const RESULTS: Record<TestResult, [word: string, style: Style]> = {
+  passed: ['passed', 'green'],
+  failed: ['FAILED', 'red'],
+  'not-tested': ['not tested', 'dim'],
+};
+const LABEL_WIDTH = 12;
 
 /** Node 20's `styleText` colours a list of styles even in a pipe, so the terminal is asked here. */
 function paint(style: Style, text: string): string {
@@ -39,49 +46,64 @@ function wrap(text: string, indent: string): string {
   return lines.join('\n');
 }
 
-function isUnder({ grade }: Report, minGrade: Grade | undefined): boolean {
-  return grade !== null && minGrade !== undefined && isWorse(grade, minGrade);
+/** Why a pass is not enough for the one who asked, if it is not. */
+function shortfallOf(
+  { grade, signIn }: Report,
+  { minGrade, requireSignIn }: VerdictOptions,
+): [why: string, exitCode: number] | undefined {
+  if (grade && minGrade && isWorse(grade, minGrade)) return [`under the minimum of ${minGrade}`, EXIT.failed];
+  if (!requireSignIn || signIn?.verified) return undefined;
+  return [signIn ? 'sign-in not verified' : 'no sign-in offered', EXIT.inconclusive];
 }
 
-function headline(report: Report, minGrade: Grade | undefined): string {
+function headline(report: Report, options: VerdictOptions): string {
   const { outcome, grade } = report;
   const verdict = paint(
     ['bold', COLOURS[outcome]],
     `${outcome.toUpperCase()}  ${grade ? `grade ${grade}` : 'no grade'}`,
   );
-  return isUnder(report, minGrade)
-    ? `${verdict}${paint('red', `, under the minimum of ${minGrade}`)}`
-    : verdict;
+  const [why] = shortfallOf(report, options) ?? [];
+  return why ? verdict + paint('red', `, ${why}`) : verdict;
 }
 
 function factsOf(report: Report): Fact[] {
+  const { algorithm, signIn } = report;
   const cost = costAgainstFloor(report);
-  const facts: Fact[] = report.algorithm ? [['Algorithm', algorithmName(report.algorithm)]] : [];
+  const facts: Fact[] = algorithm ? [['Algorithm', algorithmName(algorithm)]] : [];
   if (cost) facts.push(['Cost', `${cost.seen} (floor: ${cost.floor})`]);
+  if (signIn) facts.push(['Sign-in', signIn.verified ? `verified at ${signIn.path}` : 'not verified']);
   return facts;
 }
 
-function render(report: Report, facts: Fact[], minGrade: Grade | undefined): string {
-  const rows: Fact[] = [...factsOf(report), ...facts, ['Policy', report.policy]];
-  const table = rows.map(
-    ([label, value]) => `  ${paint('dim', label.padEnd(LABEL_WIDTH))}${safeText(value)}`,
-  );
-  const findings = report.findings.map(({ code, message, fix }) =>
-    [`  ${paint('bold', safeText(code))}`, wrap(message, '    '), wrap(`Fix: ${fix}`, '    ')].join('\n'),
-  );
-  return [headline(report, minGrade), table.join('\n'), ...findings].join('\n\n');
+function row(label: string, value: string, style: Style = 'dim'): string {
+  return `  ${paint(style, label.padEnd(LABEL_WIDTH))}${safeText(value)}`;
 }
 
-/** `--min-grade` can only raise the bar: a failed check never exits with 0. */
-function exitCodeOf(report: Report, minGrade: Grade | undefined): number {
+function details({ tests, findings, policy }: TitledReport, facts: Fact[]): string[] {
+  const table = [...facts.map((fact) => row(...fact)), row('Policy', policy)];
+  const checklist = tests.map(({ title, result }) => row(RESULTS[result][0], title, RESULTS[result][1]));
+  const advice = findings.map(({ code, title, message, fix }) => [
+    `  ${paint('bold', title)} ${paint('dim', `(${code})`)}`,
+    wrap(message, '    '),
+    wrap(`Fix: ${fix}`, '    '),
+  ]);
+  return [table, checklist, ...advice].map((lines) => lines.join('\n'));
+}
+
+/** The options can only raise the bar: a failed check never exits with 0. */
+function exitCodeOf(report: Report, options: VerdictOptions): number {
   if (report.grade === null) return EXIT.inconclusive;
-  return report.outcome === 'passed' && !isUnder(report, minGrade) ? EXIT.passed : EXIT.failed;
+  return report.outcome === 'passed' ? (shortfallOf(report, options)?.[1] ?? EXIT.passed) : EXIT.failed;
 }
 
 /** Prints a report, with `facts` about where it came from, and sets the exit code to match. */
-export function showVerdict(report: Report, facts: Fact[], { json, minGrade }: VerdictOptions): void {
-  process.stdout.write(`${json ? JSON.stringify(report, null, 2) : render(report, facts, minGrade)}\n`);
-  process.exitCode = exitCodeOf(report, minGrade);
+export function showVerdict(report: Report, facts: Fact[], options: VerdictOptions): void {
+  const shown = titled(report);
+  const text = options.json
+    ? JSON.stringify(shown, null, 2)
+    : [headline(report, options), ...details(shown, [...factsOf(report), ...facts])].join('\n\n');
+  process.stdout.write(`${text}\n`);
+  process.exitCode = exitCodeOf(report, options);
 }
 
 export const EXIT_CODES_HELP = `Exit codes:
