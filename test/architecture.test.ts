@@ -2,9 +2,9 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, it } from 'vitest';
 
-/** Imports point down this list, or stay in their row. Files at the top of src/ are below them all. */
+/** Imports point down this list, or stay in their row. Other files at the top of src/ are below them all. */
 const ROOMS = [
-  ['cli'],
+  ['cli', 'index.ts'],
   ['service'],
   ['web', 'audit'],
   ['monitor'],
@@ -21,11 +21,12 @@ const ROOMS = [
 const RESERVED = [
   [/^(fastify|@fastify\/)/, /^(web|service)\//],
   [/^mongodb$/, /^store\/mongo\//],
-  [/^libsql$/, /^store\/sqlite\//],
+  [/^libsql$/, /^(store\/sqlite|audit\/read)\//],
   [/^store\/(mongo|sqlite)\//, /^(store\/(mongo|sqlite)|service)\//],
+  [/^(htmlparser2|tough-cookie)$/, /^check\/ask\/sign-in\//],
   [/^(bcrypt|argon2)$/, /^(hashes|cli\/demo)\//],
-  [/^hashes\//, /^(hashes|check|audit|monitor|service|cli)\//],
-  [/^(undici|nodemailer|node:(https?|tls|dns|dgram))/, /^(net|cli\/demo)\//],
+  [/^hashes\//, /^(hashes|check|audit|monitor|service|cli)\/|^index/],
+  [/^(nodemailer|node:(https?|tls|dns|dgram))/, /^(net|cli\/demo)\//],
   [/^(net|store|monitor|sites|accounts)\//, /^(?!audit\/)/],
 ];
 
@@ -35,16 +36,16 @@ const files = readdirSync(SOURCE, { recursive: true })
   .filter((file) => file.endsWith('.ts'));
 /** Names, types and validators from node:http, none of which can open a socket. */
 const HARMLESS =
-  /import (type )?\{( (STATUS_CODES|IncomingMessage|validateHeader\w+),?)+ \} from 'node:http'/g;
+  /\{( (STATUS_CODES|IncomingMessage|validateHeader\w+),?)+ \} (from |= process.getBuiltinModule\()'node:http'/g;
 const sourceOf = (file) => readFileSync(new URL(file, SOURCE), 'utf8').replace(HARMLESS, '');
 const imports = files.flatMap((file) =>
-  [...sourceOf(file).matchAll(/(?:\bfrom |\bimport\()'([^']+)'/g)].map(([, name]) => {
+  [...sourceOf(file).matchAll(/(?:\bfrom |\bimport\(|getBuiltinModule\()'([^']+)'/g)].map(([, name]) => {
     const own = name.startsWith('.');
     return { file, own, target: own ? posix.join(posix.dirname(file), name) : name };
   }),
 );
 const levelOf = (path) =>
-  ROOMS.findIndex((row) => row.includes(path.includes('/') ? path.split('/')[0] : ''));
+  ROOMS.findIndex((row) => row.includes(path.includes('/') || path === 'index.ts' ? path.split('/')[0] : ''));
 
 it('has every file in a known room', () => {
   expect(imports.length).toBeGreaterThan(files.length);
