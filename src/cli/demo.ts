@@ -6,14 +6,14 @@ import { Command } from 'commander';
 import { type Running, startService, stopOnSignal } from '../service/process.js';
 import type { Site } from '../store/records.js';
 import { publicLinks } from '../web/site-links.js';
-import { SAMPLES, type Sample, startSample } from './demo/sample-sites.js';
+import { ENDPOINT_PATH, SAMPLES, type Sample, startSample } from './demo/sample-sites.js';
 
 const OWNER = 'demo@example.com';
 
 /** Takes a sample the way of any site: registered, proven, and checked by the scheduler. */
 async function checked(sample: Sample, accountId: string, { core, service }: Running): Promise<Site> {
   const { url, publishToken } = await startSample(sample);
-  let site = await core.sites.register(accountId, { baseUrl: url, endpointPath: '/saltedhashed' });
+  let site = await core.sites.register(accountId, { baseUrl: url, endpointPath: ENDPOINT_PATH });
   publishToken(site.ownershipToken);
   await service.web?.proofs.prove(site);
   while (!site.latestCheck) {
@@ -45,10 +45,10 @@ async function runDemo(): Promise<void> {
   const rows = SAMPLES.map(async (sample) => {
     const { host, latestCheck } = await checked(sample, owner.id, running);
     const result = [latestCheck?.outcome, latestCheck?.grade].join(' ');
-    return `  ${sample.name.padEnd(10)} ${result.padEnd(12)} ${publicLinks(core.config, host).statusUrl}`;
+    return `  ${sample.name.padEnd(13)} ${result.padEnd(12)} ${publicLinks(core.config, host).statusUrl}`;
   });
   const lines = [
-    `SaltedHashed is running at ${url} with four sample sites, checked every 30 seconds.\n`,
+    `SaltedHashed is running at ${url} with ${SAMPLES.length} sample sites, checked every 30 seconds.\n`,
     'What visitors see:',
     ...(await Promise.all(rows)),
     `\nWhat the owner (${OWNER}) sees, with findings and fixes:`,

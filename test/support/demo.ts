@@ -20,15 +20,25 @@ export async function expectShippedFiles(url) {
 /** Follows a started `demo` to its end. */
 export async function expectWorkingDemo(child) {
   const demo = await watchProcess(child, /Press Ctrl-C/);
-  const rows = [...demo.stdout.matchAll(/^ {2}(\w+) +(\w+(?: \S+)?) +(http\S+)/gm)];
+  const rows = [...demo.stdout.matchAll(/^ {2}([\w-]+) +(\w+(?: \S+)?) +(http\S+)/gm)];
   expect(rows.map(([, name, result]) => `${name}: ${result}`)).toEqual([
+    'verified: passed A+',
     'strong: passed A+',
     expect.stringMatching(/^weak: failed [CDF]$/),
     'plaintext: failed F',
+    'any-password: failed F',
     'down: unreachable',
   ]);
   const pages = await Promise.all(rows.map(([, , , url]) => get(url)));
-  expect(pages.map((page) => page.includes('is not confirmed'))).toEqual([false, true, true, true]);
+  expect(pages.map((page) => page.includes('is not confirmed'))).toEqual([
+    false,
+    false,
+    true,
+    true,
+    true,
+    true,
+  ]);
+  expect(pages[0].toString()).toContain('verified.localhost');
   await expectShippedFiles(new URL(rows[0][3]).origin);
   expect(await demo.kill('SIGINT')).toBe(0);
 }
