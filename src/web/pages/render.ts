@@ -2,6 +2,7 @@ import view from '@fastify/view';
 import { Eta } from 'eta';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { algorithmName } from '../../check/algorithm-name.js';
+import { titled, titleOf } from '../../check/titles.js';
 import { describeDuration } from '../../duration.js';
 import { shippedPath, VERSION } from '../../product.js';
 import { Refusal } from '../../sites/refusal.js';
@@ -40,6 +41,8 @@ export async function renderPages(scope: FastifyInstance, { config }: Services):
       algorithmName,
       isoTime,
       readableTime,
+      titled,
+      titleOf,
       toneOf,
     },
   });
