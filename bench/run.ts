@@ -1,10 +1,11 @@
-// Usage: npm run bench -- [sweep] [badges] [growth] [memory] [audit] [SQLite] [MongoDB]
+// Usage: npm run bench -- [sweep] [badges] [growth] [memory] [check] [audit] [SQLite] [MongoDB]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startMongod } from '../test/support/mongo.js';
 import { measureAudit } from './audit.js';
 import { measureBadges } from './badges.js';
+import { measureCheck } from './check.js';
 import { measureGrowth } from './growth.js';
 import type { Measurement } from './measurement.js';
 import { measureMemory } from './memory.js';
@@ -13,11 +14,13 @@ import { startScript } from './processes.js';
 import { measureSweep } from './sweep.js';
 
 const PARTS = { sweep: measureSweep, badges: measureBadges, growth: measureGrowth, memory: measureMemory };
+/** These need no service. */
+const COMMANDS = { check: measureCheck, audit: measureAudit };
 const STORES = ['SQLite', 'MongoDB'];
 const SECRET_KEY = 'a key for the benchmark, which guards nothing';
 
 const asked = process.argv.slice(2);
-const parts = [...Object.keys(PARTS), 'audit'];
+const parts = Object.keys({ ...PARTS, ...COMMANDS });
 if (asked.some((name) => ![...parts, ...STORES].includes(name))) {
   console.error(`usage: npm run bench -- [any of ${[...parts, ...STORES].join(', ')}]`);
   process.exit(2);
@@ -56,6 +59,6 @@ async function onStore(store: string, measure: (bench: Bench) => Promise<Measure
 
 console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}`);
 for (const part of chosen(parts)) {
-  if (part === 'audit') print('', await measureAudit());
+  if (part in COMMANDS) print('', await COMMANDS[part as keyof typeof COMMANDS]());
   else for (const store of chosen(STORES)) await onStore(store, PARTS[part as keyof typeof PARTS]);
 }
