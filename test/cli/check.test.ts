@@ -3,6 +3,7 @@ import bcrypt from 'bcrypt';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
 import { newSigningSecret } from '../../src/net/signature.js';
+import { startLoginSite } from '../check/login-site.js';
 import { cheapHash, strongHash, withSite } from '../check/sites.js';
 import { runCli } from '../support/cli.js';
 import { freePort } from '../support/loopback.js';
@@ -10,6 +11,10 @@ import { freePort } from '../support/loopback.js';
 const check = (answer, args = [], options = {}) =>
   withSite(answer, async ({ url, seen }) => ({ ...(await runCli(['check', url, ...args], options)), seen }));
 const sound = (password) => strongHash(password);
+const digest = (algorithm, password) => createHash(algorithm).update(password).digest('hex');
+const peppered = (hash, pepperLength) => async (p) => ({
+  body: JSON.stringify({ hash: await hash(p), pepperLength }),
+});
 const crypt64 = (length) => randomBytes(length).toString('hex').slice(0, length);
 
 describe.concurrent('a site with one fault', () => {
@@ -32,12 +37,36 @@ describe.concurrent('a site with one fault', () => {
     ['plaintext', 'F', 1, (p) => p],
     ['password-ignored', 'F', 1, () => sound('undefined')],
     ['short-digest', 'F', 1, async (p) => (await bcrypt.hash(p, 4)).slice(0, 50)],
+    ['peppered', 'A+', 0, peppered((p) => sound(`${p}xxxx`), 4)],
+    [
+      'truncated',
+      'C',
+      1,
+      peppered((p) => bcrypt.hash('x'.repeat(32) + p, 4), 32),
+      ['low-cost'],
+      ['peppered'],
+    ],
+    [
+      'password-ignored',
+      'F',
+      1,
+      peppered((p) => bcrypt.hash('x'.repeat(80) + p, 4), 80),
+      [],
+      ['low-cost', 'peppered'],
+    ],
+    ['pepper-exposed', 'C', 1, (p) => bcrypt.hash(`${p}pepper`, 4), ['low-cost'], ['bcrypt-72-bytes']],
+    ['pre-hashed', 'A', 0, (p) => sound(digest('sha256', p))],
+    ['pre-hashed', 'B', 0, (p) => sound(digest('md5', p))],
+    ['decoded', 'B', 0, (p) => sound(decodeURIComponent(p))],
+    ['stripped', 'C', 1, (p) => sound(p.replace(/\$\w+/g, ''))],
+    ['short-salt', 'D', 1, (p) => strongHash(p, { salt: Buffer.from(Date.now().toString(16)) })],
+    ['password-ignored', 'F', 1, () => '*0'],
     ['mismatch', null, 3, (p) => sound(`${p}pepper`)],
     ['unknown-format', null, 3, () => randomBytes(80).toString('base64')],
     ['cost-over-limit', null, 3, () => bcrypt.hashSync('x', 4).replace('$04$', '$31$')],
   ])(
     'gets the finding %s, grade %s and exit code %i',
-    async ([finding, grade, exitCode, answer, others = []]) => {
+    async ([finding, grade, exitCode, answer, worse = [], milder = []]) => {
       const { code, stdout, stderr } = await check(answer, ['--json']);
       const report = JSON.parse(stdout);
       expect(Object.keys(report)).toEqual([
@@ -51,7 +80,7 @@ describe.concurrent('a site with one fault', () => {
         'signIn',
       ]);
       expect([report.grade, code, stderr]).toEqual([grade, exitCode, '']);
-      expect(report.findings.map((one) => one.code)).toEqual(finding ? [...others, finding] : []);
+      expect(report.findings.map((one) => one.code)).toEqual(finding ? [...worse, finding, ...milder] : []);
     },
   );
 });
@@ -62,6 +91,21 @@ describe.concurrent('check', () => {
     expect(code).toBe(1);
     expect(stdout).toMatch(/^PASSED {2}grade B, under the minimum of A\n/);
     expect(stdout).toContain('the floor is m=19456 KiB, t=2');
+  });
+
+  it('shows what was tested, and each finding under its title', async () => {
+    const { stdout } = await check((p) => cheapHash(p));
+    expect(stdout).toMatch(/^ {2}passed +Letter case counts$/m);
+    expect(stdout).toMatch(/^ {2}FAILED +The cost is at the floor/m);
+    expect(stdout).toContain('The hash is too quick to compute (low-cost)');
+  });
+
+  it('goes through --proxy', async () => {
+    const proxied = (password) => cheapHash(password);
+    const { stdout } = await withSite(proxied, ({ port }) =>
+      runCli(['check', 'http://behind.localhost:9/hash', '--proxy', `127.0.0.1:${port}`]),
+    );
+    expect(stdout).toContain('(low-cost)');
   });
 
   it('does not let --min-grade turn a failure into a pass', async () => {
@@ -99,11 +143,25 @@ describe.concurrent('check', () => {
     [['http://127.0.0.1/', '--secret', 'hunter2!'], 'whsec_'],
     [['http://127.0.0.1/', '--header', 'hunter2'], 'Name: value'],
     [['http://127.0.0.1/', '--header', 'Content-Length: 1'], 'cannot set'],
+    [['http://127.0.0.1/', '--proxy', 'socks5://me:hunter2@127.0.0.1'], '--proxy takes'],
     [['http://127.0.0.1/', '--min-grade', 'E'], 'A+, A, B'],
   ])('refuses %j with exit code 2', async ([args, words]) => {
     const { code, stdout, stderr } = await runCli(['check', ...args]);
     expect([code, stdout]).toEqual([2, '']);
     expect(stderr).toContain(words);
     expect(stderr).not.toContain('hunter2');
+  });
+});
+
+it.each([
+  ['a sound login', {}, 0, /^PASSED {2}grade A\+\n.*verified at \/login/s],
+  ['no offer', { offer: null }, 3, /^PASSED {2}grade A\+, no sign-in offered/],
+  ['a login that is not tied to the endpoint', { accepts: () => false }, 3, /^PASSED.*sign-in not verified/],
+  ['a login that takes any password', { accepts: () => true }, 1, /^FAILED {2}grade F/],
+])('check --require-sign-in, given %s', async (_name, parts, code, words) => {
+  const site = await startLoginSite({ store: sound, ...parts });
+  expect(await runCli(['check', site.endpoint, '--require-sign-in'])).toMatchObject({
+    code,
+    stdout: expect.stringMatching(words),
   });
 });

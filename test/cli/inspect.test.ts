@@ -4,7 +4,7 @@ import { safeText } from '../../src/cli/terminal/safe-text.js';
 import { runCli } from '../support/cli.js';
 
 const PASSWORD = 'pä$$:wörd ';
-const HASH = bcrypt.hashSync(PASSWORD, 8);
+const HASH = bcrypt.hashSync(PASSWORD, 7);
 
 async function inspect(hash, input) {
   const args = ['inspect', hash, '--json', ...(input === undefined ? [] : ['--password-stdin'])];
@@ -15,7 +15,7 @@ async function inspect(hash, input) {
 describe.concurrent('inspect', () => {
   it('marks a grade as read when there is no password', async () => {
     const report = await inspect(HASH);
-    expect(report).toMatchObject({ code: 0, grade: 'B', parameters: { cost: 8 }, recomputed: false });
+    expect(report).toMatchObject({ code: 0, grade: 'B', parameters: { cost: 7 }, recomputed: false });
     expect(report).not.toHaveProperty('matches');
     expect((await runCli(['inspect', HASH])).stdout).toContain('read, not recomputed');
   });
@@ -30,6 +30,11 @@ describe.concurrent('inspect', () => {
 
   it.for([`${PASSWORD}\n\n`, PASSWORD.trim()])('does not pass the wrong password %j', async (input) => {
     expect(await inspect(HASH, input)).toMatchObject({ code: 3, outcome: 'unproven', matches: false });
+  });
+
+  it('recomputes with a stand-in pepper', async () => {
+    const args = ['inspect', bcrypt.hashSync('secretxxx', 4), '--password-stdin', '--pepper-length', '3'];
+    expect((await runCli(args, { input: 'secret' })).stdout).toMatch(/the password matches.*\(peppered\)/s);
   });
 
   it('reads a whole 2014 answer', async () => {
@@ -51,6 +56,8 @@ describe.concurrent('inspect', () => {
 
   it.for([
     [[''], '', 'empty'],
+    [[HASH, '--pepper-length', '8'], '', 'needs --password-stdin'],
+    [[HASH, '--pepper-length', '1025'], '', 'from 1 to 1024'],
     [[HASH, '--password-stdin'], '', 'standard input is empty'],
     [[HASH, '--password-stdin'], 'x'.repeat(5000), 'over 4096 bytes'],
   ])('refuses unusable input, case %#', async ([args, input, words]) => {
