@@ -1,0 +1,7 @@
+<?php
+
+namespace App\Models;
+
+class Role extends \Illuminate\Database\Eloquent\Model
+{
+}
