@@ -30,6 +30,7 @@ func main() {
 	}
 	mux := http.NewServeMux()
 	mux.Handle("POST /saltedhashed", saltedHashed)
+	mux.HandleFunc("GET /.well-known/saltedhashed.txt", saltedHashedToken)
 	mux.HandleFunc("POST /signup", func(w http.ResponseWriter, r *http.Request) {
 		switch err := signUp(r.Context(), db, r.PostFormValue("email"), r.PostFormValue("password")); {
 		case errors.Is(err, errRefused):

@@ -1,3 +1,8 @@
+// If your site has a pepper, never answer with a hash made with it: with bcrypt, whoever can call
+// this endpoint could read the pepper byte by byte. Hash with a stand-in, one "x" for each byte of
+// the pepper, and give that count as "pepperLength" beside "hash". If the real one has been in an
+// answer, treat it as known to all who have held the signing secret, and replace both.
+
 package main
 
 import (
@@ -14,6 +19,15 @@ import (
 
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 )
+
+// saltedHashedToken proves that the site is yours.
+func saltedHashedToken(w http.ResponseWriter, r *http.Request) {
+	if token := os.Getenv("SALTEDHASHED_TOKEN"); token != "" {
+		fmt.Fprintln(w, token)
+	} else {
+		http.NotFound(w, r)
+	}
+}
 
 // saltedHashedHandler tells SaltedHashed what the database would hold for a password.
 func saltedHashedHandler(db *sql.DB) (http.HandlerFunc, error) {

@@ -1,6 +1,9 @@
 <?php
 
-// Tells SaltedHashed what the database would hold for a password.
+// If your site has a pepper, never answer with a hash made with it: with bcrypt, whoever can call
+// this endpoint could read the pepper byte by byte. Hash with a stand-in, one "x" for each byte of
+// the pepper, and give that count as "pepperLength" beside "hash". If the real one has been in an
+// answer, treat it as known to all who have held the signing secret, and replace both.
 
 declare(strict_types=1);
 
@@ -12,6 +15,15 @@ $answer = static function (int $status, array $body): never {
     exit(json_encode($body, JSON_THROW_ON_ERROR));
 };
 
+// A GET asks for the token, which proves that the site is yours.
+if ($_SERVER['REQUEST_METHOD'] === 'GET') {
+    $token = (string) getenv('SALTEDHASHED_TOKEN');
+    http_response_code($token === '' ? 404 : 200);
+    header('Content-Type: text/plain');
+    exit($token);
+}
+
+// A POST asks what the database would hold for a password.
 $key = base64_decode(preg_replace('/^whsec_/', '', (string) getenv('SALTEDHASHED_SECRET')), true);
 if (!$key) {
     $answer(503, ['error' => 'SALTEDHASHED_SECRET is not set.']);

@@ -28,6 +28,7 @@ class Shop < Rails::Application
   routes.append do
     post '/signup', to: 'users#create'
     post '/saltedhashed', to: 'saltedhashed#create'
+    get '/.well-known/saltedhashed.txt', to: 'saltedhashed#token'
   end
 end
 

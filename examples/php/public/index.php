@@ -5,6 +5,7 @@ declare(strict_types=1);
 require_once __DIR__ . '/../users.php';
 
 switch ($_SERVER['REQUEST_METHOD'] . ' ' . parse_url($_SERVER['REQUEST_URI'], PHP_URL_PATH)) {
+    case 'GET /.well-known/saltedhashed.txt':
     case 'POST /saltedhashed':
         require __DIR__ . '/../saltedhashed.php';
         break;

@@ -44,8 +44,8 @@ export interface Site {
   removeUser(username: string): Maybe<void>;
   /** Each gives a user rights in another way: a role, a group, a flag. Named in `Product.rights`. */
   grant(username: string, right: string): Maybe<void>;
-  /** Makes the product send any mail, which proves that its mail would be seen. */
-  sendMail(): Maybe<void>;
+  /** Makes the product send any mail, which proves that its mail would be seen. Left out if it has none. */
+  sendMail?(): Maybe<void>;
   /** Clears or waits out the login's rate limit. Runs before each check and each sign-in. */
   forgetAttempts?(): Maybe<void>;
 }
@@ -55,9 +55,9 @@ export interface Product {
   /** Part of the report, with stock settings and with `lowCost`. Leave out the second if there is no setting. */
   earns: { grade: string; algorithm?: string };
   lowCostEarns?: { grade: string };
-  /** The login's path in the report, with stock settings and when `customised`. */
+  /** The login's path in the report, with stock settings and when `customised`, if it has such settings. */
   loginPath: string;
-  customLoginPath: string;
+  customLoginPath?: string;
   rights: string[];
   peppered?: boolean;
   /** Where the token is served, if the product cannot answer at the root of its host. */
@@ -166,6 +166,7 @@ export function describeProduct(name: string, product: Product) {
         expect(await site.count()).toEqual({ users: before.users + 1, sessions: before.sessions });
         expect(mail.recipients).toEqual([]);
 
+        if (!site.sendMail) return;
         await site.sendMail();
         await eventually(() => expect(mail.recipients).toHaveLength(1));
       }, 400_000);
@@ -231,7 +232,7 @@ export function describeProduct(name: string, product: Product) {
       if (product.peppered) {
         test('no answer depends on the real pepper, whatever the length of the password', async () => {
           const answered = [];
-          // From 65 to 71 bytes, bcrypt would keep so little of a pepper that it could be guessed.
+          // From 65 to 71 bytes, bcrypt would keep so little of a pepper that it could be guessed. A refusal will do.
           for (const length of [1, 8, 20, 64, 65, 66, 67, 68, 69, 70, 71, 72, 73, 128, 255]) {
             const password = newPassword(length);
             const response = await post(site.endpoint, JSON.stringify({ password }));
@@ -244,7 +245,7 @@ export function describeProduct(name: string, product: Product) {
             expect(await site.storedHash(answer.signIn.username)).not.toBe(answer.hash);
             answered.push(length);
           }
-          expect(answered).toEqual(expect.arrayContaining([20, 64, 71]));
+          expect(answered).toEqual(expect.arrayContaining([20, 64]));
         });
       } else {
         test('answers with the stored hash', async () => {
@@ -294,14 +295,16 @@ export function describeProduct(name: string, product: Product) {
       });
     });
 
-    test('works under a sub-path, with a renamed login and required email verification', async () => {
-      await runWith({ customised: true });
-      // The account is made anew, so that it has to pass the verification.
-      await site.removeUser((await setPassword()).offer.username);
-      mail.recipients.length = 0;
-      await expectVerified(product.customLoginPath);
-      expect(mail.recipients).toEqual([]);
-    }, 600_000);
+    if (product.customLoginPath) {
+      test('works under a sub-path, with a renamed login and required email verification', async () => {
+        await runWith({ customised: true });
+        // The account is made anew, so that it has to pass the verification.
+        await site.removeUser((await setPassword()).offer.username);
+        mail.recipients.length = 0;
+        await expectVerified(product.customLoginPath);
+        expect(mail.recipients).toEqual([]);
+      }, 600_000);
+    }
 
     test('accepts nothing while it has no secret', async () => {
       await runWith({ secret: '' });

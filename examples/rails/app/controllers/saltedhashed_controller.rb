@@ -1,10 +1,21 @@
 # frozen_string_literal: true
 
+# If your site has a pepper, never answer with a hash made with it: with bcrypt, whoever can call
+# this endpoint could read the pepper byte by byte. Hash with a stand-in, one "x" for each byte of
+# the pepper, and give that count as "pepperLength" beside "hash". If the real one has been in an
+# answer, treat it as known to all who have held the signing secret, and replace both.
+
 # Tells SaltedHashed what the database would hold for a password.
 class SaltedhashedController < ActionController::API
   KEY = ENV.fetch('SALTEDHASHED_SECRET', '').delete_prefix('whsec_').unpack1('m0')
 
-  before_action :require_secret, :verify_signature
+  before_action :require_secret, :verify_signature, except: :token
+
+  # Proves that the site is yours.
+  def token
+    token = ENV.fetch('SALTEDHASHED_TOKEN', '')
+    token.empty? ? head(404) : render(plain: token)
+  end
 
   def create
     password = JSON.parse(request.raw_post)['password']

@@ -1,3 +1,8 @@
+// If your site has a pepper, never answer with a hash made with it: with bcrypt, whoever can call
+// this endpoint could read the pepper byte by byte. Hash with a stand-in, one "x" for each byte of
+// the pepper, and give that count as "pepperLength" beside "hash". If the real one has been in an
+// answer, treat it as known to all who have held the signing secret, and replace both.
+
 package com.example.shop;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -10,9 +15,11 @@ import java.io.InputStream;
 import java.util.Map;
 import java.util.UUID;
 import org.springframework.beans.factory.annotation.Value;
+import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.transaction.support.TransactionTemplate;
 import org.springframework.util.MultiValueMap;
+import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestHeader;
 import org.springframework.web.bind.annotation.RestController;
@@ -22,15 +29,28 @@ import tools.jackson.databind.json.JsonMapper;
 @RestController
 class SaltedHashedController {
   private final Webhook webhook;
+  private final String token;
   private final Users users;
   private final TransactionTemplate transactions;
 
   SaltedHashedController(
-      @Value("${SALTEDHASHED_SECRET}") String secret, Users users, TransactionTemplate transactions)
+      @Value("${SALTEDHASHED_SECRET}") String secret,
+      @Value("${SALTEDHASHED_TOKEN:}") String token,
+      Users users,
+      TransactionTemplate transactions)
       throws EmptyWebhookSecretException {
     this.webhook = new Webhook(secret);
+    this.token = token;
     this.users = users;
     this.transactions = transactions;
+  }
+
+  /** Proves that the site is yours. */
+  @GetMapping("/.well-known/saltedhashed.txt")
+  ResponseEntity<String> token() {
+    return token.isEmpty()
+        ? ResponseEntity.notFound().build()
+        : ResponseEntity.ok().contentType(MediaType.TEXT_PLAIN).body(token);
   }
 
   @PostMapping("/saltedhashed")
