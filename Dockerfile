@@ -18,6 +18,7 @@ COPY bin bin
 COPY views views
 COPY public public
 COPY examples examples
+COPY integrations integrations
 USER 1000:1000
 VOLUME /data
 EXPOSE 3000

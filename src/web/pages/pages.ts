@@ -13,6 +13,7 @@ import { oidcPages } from './oidc.js';
 import { publicPages } from './public.js';
 import { renderPages } from './render.js';
 import { callerInSession } from './session.js';
+import { rememberStack, zipDownloads } from './set-up.js';
 import { settingsPages } from './settings.js';
 import { signInPages } from './sign-in.js';
 import { sitePages } from './site.js';
@@ -35,6 +36,7 @@ export async function pages(scope: FastifyInstance, services: Services): Promise
 
   const stacks = readStacks();
   publicPages(scope, services, stacks);
+  zipDownloads(scope, stacks);
   signInPages(scope, services);
   if (services.oidc) oidcPages(scope, services, services.oidc);
 
@@ -44,6 +46,7 @@ export async function pages(scope: FastifyInstance, services: Services): Promise
     accountPages(owner, services);
     owner.register(async (site) => {
       requireOwnedSite(site, services.sites);
+      rememberStack(site, services, stacks);
       sitePages(site, services, stacks);
       settingsPages(site, services);
     });

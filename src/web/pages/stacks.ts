@@ -1,23 +1,49 @@
-import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { zipSync } from 'fflate';
 import { shippedPath } from '../../product.js';
 
-interface Listed {
-  id: string;
+/** An integration's `product.json`, or an entry of `examples/stacks.json`. Backticks in text mark code. */
+interface Description {
   name: string;
-  file: string;
-  wiring: string;
+  versions?: string;
+  files: string[];
+  zip?: boolean;
+  steps: { text: string; code?: string }[];
+  /** Where the secret and the token go, if not in the environment. */
+  settings?: string;
+  /** How to turn sign-in on, if not in the environment; false if the endpoint keeps no test account. */
+  signIn?: string | false;
+  endpoint: string;
+  grade: string;
   costNote: string;
 }
 
-export interface Stack extends Listed {
-  fileName: string;
-  source: string;
+export interface Stack extends Omit<Description, 'files' | 'zip'> {
+  id: string;
+  /** An integration is installed unchanged, and an example is adapted. */
+  kind: 'integration' | 'example';
+  files: { path: string; source: string }[];
+  zip?: Buffer;
+}
+
+const read = (path: string): string => readFileSync(shippedPath(path), 'utf8');
+
+function zipOf(files: Stack['files']): Buffer {
+  const entries = files.map(({ path, source }) => [`saltedhashed/${path}`, Buffer.from(source)]);
+  // With a fixed date, the same files make the same bytes in every process.
+  return Buffer.from(zipSync(Object.fromEntries(entries), { mtime: new Date(2020, 0, 1) }));
+}
+
+function stackOf(kind: Stack['kind'], id: string, { files: paths, zip, ...rest }: Description): Stack {
+  const files = paths.map((path) => ({ path, source: read(`${kind}s/${id}/${path}`) }));
+  return { ...rest, id, kind, files, zip: zip ? zipOf(files) : undefined };
 }
 
 /** The very files that the integration tests run, so what the pages show cannot drift from them. */
 export function readStacks(): Stack[] {
-  const read = (path: string): string => readFileSync(shippedPath(`examples/${path}`), 'utf8');
-  const listed: Listed[] = JSON.parse(read('stacks.json'));
-  return listed.map((stack) => ({ ...stack, fileName: basename(stack.file), source: read(stack.file) }));
+  const products = readdirSync(shippedPath('integrations'), { withFileTypes: true })
+    .filter((entry) => entry.isDirectory())
+    .map(({ name }) => stackOf('integration', name, JSON.parse(read(`integrations/${name}/product.json`))));
+  const examples: (Description & { id: string })[] = JSON.parse(read('examples/stacks.json'));
+  return [...products, ...examples.map((example) => stackOf('example', example.id, example))];
 }

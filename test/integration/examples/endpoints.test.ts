@@ -1,55 +1,21 @@
-import { createHmac } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { newSigningSecret, signatureHeaders } from '../../../src/net/signature.js';
-import { runCli } from '../../support/cli.js';
-import { buildExample, ExitedAtStart, STACKS, startExample } from './stacks.js';
+import { fileURLToPath } from 'node:url';
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { readStacks } from '../../../src/web/pages/stacks.js';
+import { ExitedAtStart } from '../process.js';
+import { BODY, challenge, check, FORGERIES, PASSWORD, post, recompute, SECRET, signed } from '../requests.js';
+import { buildExample, PYTHON, STACKS, signUp, startExample } from './stacks.js';
 
-const SECRET = newSigningSecret();
-const PASSWORD = 'Quince & <Médlar> 47';
-const BODY = JSON.stringify({ password: PASSWORD });
+const TOKEN = 'saltedhashed-0123456789abcdef';
+const tokenFile = (example) => fetch(`${example.url}/.well-known/saltedhashed.txt`);
 
-function post(example, body, headers) {
-  return fetch(`${example.url}/saltedhashed`, {
-    method: 'POST',
-    body,
-    headers: { 'content-type': 'application/json', ...headers },
-  });
-}
-
-/** Signs as the service never would: at another time, or with no key. */
-function signedAt(secondsFromNow, secret = SECRET) {
-  const timestamp = String(Math.floor(Date.now() / 1000) + secondsFromNow);
-  const key = Buffer.from(secret.replace('whsec_', ''), 'base64');
-  const signature = createHmac('sha256', key).update(`msg_1.${timestamp}.${BODY}`).digest('base64');
-  return { 'webhook-id': 'msg_1', 'webhook-timestamp': timestamp, 'webhook-signature': `v1,${signature}` };
-}
-
-function signUp(id, example, password) {
-  const fields = { email: 'customer@shop.example', password };
-  const request =
-    id === 'node'
-      ? { body: JSON.stringify(fields), headers: { 'content-type': 'application/json' } }
-      : { body: new URLSearchParams(fields) };
-  return fetch(`${example.url}/signup`, { method: 'POST', ...request });
-}
-
-async function check(example, ...options) {
-  const args = ['check', `${example.url}/saltedhashed`, '--secret', SECRET, '--json', ...options];
-  const { code, stdout } = await runCli(args);
-  const report = JSON.parse(stdout);
-  return { code, ...report, codes: report.findings.map((finding) => finding.code) };
-}
-
-test('the stacks that the pages show are the stacks tested here, each in one short file', async () => {
-  const examples = new URL('../../../examples/', import.meta.url);
-  const shown = JSON.parse(await readFile(new URL('stacks.json', examples), 'utf8'));
+test('the examples that the pages show are those tested here, each one short file that warns of peppers first', () => {
+  const shown = readStacks().filter(({ kind }) => kind === 'example');
   expect(shown.map(({ id }) => id)).toEqual(Object.keys(STACKS));
-  for (const { id, file, costNote } of shown) {
-    const source = await readFile(new URL(file, examples), 'utf8');
-    expect(source).toContain('SALTEDHASHED_SECRET');
-    expect(source.split('\n').length).toBeLessThan(75);
-    expect(costNote).toContain(`earns an ${STACKS[id].earns.grade}`);
+  for (const { id, files, grade } of shown) {
+    const lines = files[0].source.split('\n');
+    expect(lines.length).toBeLessThan(90);
+    expect(lines.slice(0, 10).join()).toMatch(/never answer with a hash made with it.*pepperLength/);
+    expect(grade).toBe(STACKS[id].earns.grade);
   }
 });
 
@@ -58,31 +24,48 @@ describe.each(Object.keys(STACKS))('the %s example', (id) => {
   let example;
   const storedHashes = () => example.select(`SELECT ${column} FROM ${table}`);
 
-  function afterEachInsert(statement) {
-    example.execute(`CREATE TRIGGER test AFTER INSERT ON ${table} BEGIN ${statement}; END`);
-    onTestFinished(() => example.execute('DROP TRIGGER test'));
+  function afterEachWrite(statement) {
+    for (const event of ['INSERT', 'UPDATE']) {
+      example.execute(`CREATE TRIGGER on_${event} AFTER ${event} ON ${table} BEGIN ${statement}; END`);
+      onTestFinished(() => example.execute(`DROP TRIGGER on_${event}`));
+    }
   }
 
   beforeAll(async () => {
     await buildExample(id);
-    example = await startExample(id, { SALTEDHASHED_SECRET: SECRET });
+    example = await startExample(id, { SALTEDHASHED_SECRET: SECRET, SALTEDHASHED_TOKEN: TOKEN });
   });
+  afterEach(() => example.execute(`DELETE FROM ${table}`));
   afterAll(() => example?.stop());
 
-  test(`earns an ${earns.grade} and leaves no row behind`, async () => {
-    expect(await check(example)).toMatchObject({ code: 0, outcome: 'passed', ...earns });
-    expect(storedHashes()).toEqual([]);
+  test(`earns an ${earns.grade} and leaves no row behind but a test account`, async () => {
+    expect(await check(example.endpoint)).toMatchObject({
+      code: 0,
+      outcome: 'passed',
+      signIn: null,
+      ...earns,
+    });
+    expect(storedHashes()).toHaveLength(id === 'node' ? 1 : 0);
+  });
+
+  test('serves the ownership token, if it has one', async () => {
+    const response = await tokenFile(example);
+    expect(response.headers.get('content-type')).toMatch(/^text\/plain/);
+    expect([response.status, (await response.text()).trim()]).toEqual([200, TOKEN]);
+
+    const without = await startExample(id, { SALTEDHASHED_SECRET: SECRET });
+    onTestFinished(() => without.stop());
+    expect((await tokenFile(without)).status).toBe(404);
   });
 
   test('answers with the scheme and cost that sign-up stores, and logs no password or hash', async () => {
-    onTestFinished(() => example.execute(`DELETE FROM ${table}`));
     expect((await signUp(id, example, PASSWORD)).status).toBe(201);
-    const { hash } = await (await post(example, BODY, signatureHeaders(SECRET, BODY))).json();
+    const [signedUp] = storedHashes();
+    const { hash } = await challenge(example.endpoint, PASSWORD);
 
     const reports = [];
-    for (const stored of [hash, ...storedHashes()]) {
-      const { stdout } = await runCli(['inspect', stored, '--password-stdin', '--json'], { input: PASSWORD });
-      reports.push(JSON.parse(stdout));
+    for (const stored of [hash, signedUp]) {
+      reports.push(await recompute({ hash: stored }, PASSWORD));
       expect(example.log()).not.toContain(stored);
     }
     const { parameters } = reports[0];
@@ -94,41 +77,27 @@ describe.each(Object.keys(STACKS))('the %s example', (id) => {
   test('refuses a password that sign-up refuses', async () => {
     const body = JSON.stringify({ password: 'Sh0rt!' });
     expect((await signUp(id, example, 'Sh0rt!')).status).toBe(422);
-    expect((await post(example, body, signatureHeaders(SECRET, body))).status).toBe(422);
+    expect((await post(example.endpoint, body)).status).toBe(422);
   });
 
   test('shows a column that cuts the hash', async () => {
     // SQLite ignores declared widths, so a trigger does what a VARCHAR(50) does in a lax MySQL.
-    afterEachInsert(`UPDATE ${table} SET ${column} = substr(${column}, 1, 50)`);
-    const report = await check(example);
+    afterEachWrite(`UPDATE ${table} SET ${column} = substr(${column}, 1, 50)`);
+    const report = await check(example.endpoint);
     expect(report).toMatchObject({ code: 1, grade: 'F' });
     expect(report.codes).toContain('short-digest');
   });
 
   test('takes a request that is a minute old, and one good signature among several', async () => {
-    const headers = signedAt(-60);
+    const headers = signed(BODY, { secondsFromNow: -60 });
     headers['webhook-signature'] = `v1,${'A'.repeat(43)}= ${headers['webhook-signature']}`;
-    expect((await post(example, BODY, headers)).status).toBe(200);
+    expect((await post(example.endpoint, BODY, headers)).status).toBe(200);
   });
 
-  test.each([
-    ['an unsigned request', () => [BODY, {}]],
-    ['an empty request', () => ['', {}]],
-    ['a stale request', () => [BODY, signedAt(-400)]],
-    ['a request from the future', () => [BODY, signedAt(400)]],
-    ['an altered body', () => [BODY.replace('47', '48'), signedAt(0)]],
-    ['an altered id', () => [BODY, { ...signedAt(0), 'webhook-id': 'msg_2' }]],
-    [
-      'a stale request with a new timestamp',
-      () => [BODY, { ...signedAt(0), 'webhook-signature': signedAt(-400)['webhook-signature'] }],
-    ],
-    ['a timestamp that is no number', () => [BODY, { ...signedAt(0), 'webhook-timestamp': 'now' }]],
-    ['an empty signature', () => [BODY, { ...signedAt(0), 'webhook-signature': 'v1,' }]],
-    ["another site's signature", () => [BODY, signedAt(0, newSigningSecret())]],
-  ])('refuses %s without signing anyone up', async (_, request) => {
+  test.each(FORGERIES)('refuses %s without signing anyone up', async (_, request) => {
     // A request that got as far as sign-up would now end in a 500.
-    afterEachInsert("SELECT RAISE(ABORT, 'sign-up was reached')");
-    expect((await post(example, ...request())).status).toBe(401);
+    afterEachWrite("SELECT RAISE(ABORT, 'sign-up was reached')");
+    expect((await post(example.endpoint, ...request())).status).toBe(401);
   });
 
   test.each([
@@ -145,21 +114,34 @@ describe.each(Object.keys(STACKS))('the %s example', (id) => {
       return;
     }
     onTestFinished(() => unprotected.stop());
-    for (const headers of [{}, signedAt(0, '')]) {
-      expect((await post(unprotected, BODY, headers)).status).toBe(503);
+    for (const headers of [{}, signed(BODY, { secret: '' })]) {
+      expect((await post(unprotected.endpoint, BODY, headers)).status).toBe(503);
     }
   });
 });
 
 test.each([
-  ['node', { ARGON2_MEMORY_KIB: '8192' }, 'B'],
-  ['node', { ARGON2_MEMORY_KIB: '512' }, 'C'],
-  ['django', { PBKDF2_ITERATIONS: '260000' }, 'B'],
-  ['django', { PBKDF2_ITERATIONS: '20000' }, 'C'],
-])('the %s example with %o drops to a %s and fails --min-grade A', async (id, setting, grade) => {
-  const example = await startExample(id, { SALTEDHASHED_SECRET: SECRET, ...setting });
+  ['8192', 'B'],
+  ['512', 'C'],
+])('the Node example with %s KiB drops to a %s and fails --min-grade A', async (memory, grade) => {
+  const example = await startExample('node', { SALTEDHASHED_SECRET: SECRET, ARGON2_MEMORY_KIB: memory });
   onTestFinished(() => example.stop());
-  const report = await check(example, '--min-grade', 'A');
+  const report = await check(example.endpoint, '--min-grade', 'A');
   expect(report).toMatchObject({ code: 1, grade });
   expect(report.codes).toContain('low-cost');
+});
+
+test('a Django endpoint copied from the first release still earns its A', async () => {
+  const django = `${PYTHON} -m django`;
+  const example = await startExample(
+    'django',
+    { SALTEDHASHED_SECRET: SECRET, DJANGO_SETTINGS_MODULE: 'shop.settings' },
+    {
+      cwd: fileURLToPath(new URL('../../fixtures/released-django', import.meta.url)),
+      start: (port) => ['sh', '-c', `${django} migrate && ${django} runserver --noreload ${port}`],
+    },
+  );
+  onTestFinished(() => example.stop());
+  expect(await check(example.endpoint)).toMatchObject({ code: 0, grade: 'A', findings: [], signIn: null });
+  expect(example.select('SELECT id FROM auth_user')).toEqual([]);
 });

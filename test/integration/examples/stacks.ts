@@ -1,14 +1,12 @@
-import { execFile, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFile } from 'node:child_process';
 import { mkdtemp, rm } from 'node:fs/promises';
-import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import Database from 'libsql';
 import { freePort } from '../../support/loopback.js';
+import { startProcess } from '../process.js';
 
 const ROOT = fileURLToPath(new URL('../../../', import.meta.url));
 const PATH = [process.env.PATH, join(ROOT, '.cache/example-tools/bin')].join(delimiter);
@@ -21,13 +19,6 @@ export const STACKS = {
     table: 'users',
     column: 'password_hash',
     earns: { algorithm: 'argon2id', grade: 'A+' },
-  },
-  django: {
-    migrate: ['.venv/bin/python', 'manage.py', 'migrate'],
-    start: () => ['.venv/bin/gunicorn'],
-    table: 'auth_user',
-    column: 'password',
-    earns: { algorithm: 'pbkdf2', grade: 'A' },
   },
   spring: {
     build: ['mvn', '--batch-mode', '--quiet', 'package'],
@@ -57,68 +48,30 @@ export const STACKS = {
   },
 };
 
-export class ExitedAtStart extends Error {}
+export const PYTHON = join(ROOT, '.cache/example-tools/bin/python');
 
-function inExample(id, env = {}) {
-  return {
-    cwd: join(ROOT, 'examples', id),
-    env: { ...process.env, PATH, SALTEDHASHED_SECRET: undefined, ...env },
-  };
-}
+export const folderOf = (id) => join(ROOT, 'examples', id);
 
 export async function buildExample(id) {
   const { build } = STACKS[id];
-  if (build) await run(build[0], build.slice(1), inExample(id));
+  if (build) await run(build[0], build.slice(1), { cwd: folderOf(id), env: { ...process.env, PATH } });
 }
 
-function isListening(port) {
-  const socket = connect(port, '127.0.0.1');
-  return once(socket, 'connect')
-    .then(
-      () => true,
-      () => false,
-    )
-    .finally(() => socket.destroy());
-}
-
-/** Starts an example on loopback with a new database. */
-export async function startExample(id, env) {
-  const { migrate, start } = STACKS[id];
+/** Starts an example on loopback. Unless `env` names them, it gets a free port and a new database. */
+export async function startExample(id, env, { cwd = folderOf(id), start = STACKS[id].start } = {}) {
   const directory = await mkdtemp(join(tmpdir(), `example-${id}-`));
-  const databasePath = join(directory, 'shop.sqlite3');
-  const port = await freePort();
-  const options = inExample(id, { PORT: String(port), DATABASE_PATH: databasePath, ...env });
-  if (migrate) await run(migrate[0], migrate.slice(1), options);
-
-  const [command, ...args] = start(port);
-  const child = spawn(command, args, options);
-  await once(child, 'spawn');
-  const closed = once(child, 'close');
-  let log = '';
-  for (const stream of [child.stdout, child.stderr]) {
-    stream.setEncoding('utf8').on('data', (text) => {
-      log += text;
-    });
-  }
-
-  async function stop() {
-    child.kill();
-    await closed;
-    await rm(directory, { recursive: true });
-  }
-
-  const deadline = Date.now() + 150_000;
-  while (!(await isListening(port))) {
-    const exited = child.exitCode !== null || child.signalCode !== null;
-    if (exited || Date.now() > deadline) {
-      await stop();
-      throw exited ? new ExitedAtStart(log) : new Error(`The ${id} example never listened:\n${log}`);
-    }
-    await setTimeout(100);
-  }
+  const settings = { PORT: String(await freePort()), DATABASE_PATH: join(directory, 'shop.sqlite3'), ...env };
+  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('SALTEDHASHED_'));
+  const port = Number(settings.PORT);
+  const clear = () => rm(directory, { recursive: true, force: true });
+  const server = await startProcess(start(port), {
+    port,
+    cwd,
+    env: { ...Object.fromEntries(inherited), PATH, ...settings },
+  }).catch((error) => clear().then(() => Promise.reject(error)));
 
   function inDatabase(use) {
-    const database = new Database(databasePath);
+    const database = new Database(settings.DATABASE_PATH);
     try {
       // An example may answer a moment before it rolls back.
       database.exec('PRAGMA busy_timeout = 10000');
@@ -128,11 +81,22 @@ export async function startExample(id, env) {
     }
   }
 
+  const url = `http://127.0.0.1:${port}`;
   return {
-    url: `http://127.0.0.1:${port}`,
-    log: () => log,
+    url,
+    endpoint: `${url}/saltedhashed`,
+    log: server.log,
     execute: (sql) => inDatabase((database) => database.exec(sql)),
     select: (sql) => inDatabase((database) => database.prepare(sql).raw().all().flat()),
-    stop,
+    stop: () => server.stop().then(clear),
   };
+}
+
+export function signUp(id, example, password, email = 'customer@shop.example') {
+  const fields = { email, password };
+  const request =
+    id === 'node'
+      ? { body: JSON.stringify(fields), headers: { 'content-type': 'application/json' } }
+      : { body: new URLSearchParams(fields) };
+  return fetch(`${example.url}/signup`, { method: 'POST', ...request });
 }

@@ -1,1 +1,0 @@
-"""A shop with nothing in it but sign-up."""

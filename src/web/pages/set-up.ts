@@ -1,0 +1,31 @@
+import type { FastifyInstance } from 'fastify';
+import { textIn } from '../fields.js';
+import type { Services } from '../services.js';
+import { cookieFor } from './cookies.js';
+import type { Stack } from './stacks.js';
+
+export function zipDownloads(scope: FastifyInstance, stacks: Stack[]): void {
+  scope.get('/integrations/:id.zip', ({ params }, reply) => {
+    const stack = stacks.find(({ id }) => id === textIn(params, 'id'));
+    if (!stack?.zip) return reply.callNotFound();
+    return reply
+      .type('application/zip')
+      .header('content-disposition', `attachment; filename="saltedhashed-${stack.id}.zip"`)
+      .send(stack.zip);
+  });
+}
+
+/**
+ * Gives the views of a site's pages `chosen`, the answer to "What does your site run?". It comes as
+ * `?stack=`, and a cookie carries it past the forms and redirects of that site's set-up.
+ */
+export function rememberStack(scope: FastifyInstance, { config }: Services, stacks: Stack[]): void {
+  const cookie = cookieFor(config, 'stack');
+  scope.addHook('preHandler', async ({ site, query, cookies }, reply) => {
+    const markOf = (stack: Stack): string => `${site.id}.${stack.id}`;
+    const asked = stacks.find(({ id }) => id === textIn(query, 'stack'));
+    if (asked) reply.setCookie(cookie.name, markOf(asked), cookie.options);
+    const chosen = asked ?? stacks.find((stack) => markOf(stack) === cookies[cookie.name]);
+    Object.assign(reply, { locals: { chosen } });
+  });
+}

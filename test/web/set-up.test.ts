@@ -1,0 +1,90 @@
+import { readFileSync } from 'node:fs';
+import { strFromU8, unzipSync } from 'fflate';
+import { expect, it } from 'vitest';
+import { readStacks } from '../../src/web/pages/stacks.ts';
+import { startService } from '../support/service.ts';
+import { signedIn } from '../support/visitor.ts';
+
+const STACKS = readStacks();
+const ENTITIES = { amp: '&', lt: '<', gt: '>', quot: '"', '#39': "'" };
+const WARNING = 'Never return a hash made with a real pepper';
+
+const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+const onDisk = ({ kind, id, files }) => files.map(({ path }) => read(`${kind}s/${id}/${path}`));
+const textOf = (html) =>
+  html.replace(/<\/?code>/g, '`').replace(/&(amp|lt|gt|quot|#39);/g, (_all, name) => ENTITIES[name]);
+
+/** The stacks whose files, steps and note on cost are all on a page. */
+function shownIn(html) {
+  const text = textOf(html);
+  const partsOf = (stack) => [...onDisk(stack), stack.costNote, ...stack.steps.map((step) => step.text)];
+  return STACKS.filter((stack) => partsOf(stack).every((part) => text.includes(part))).map(({ id }) => id);
+}
+
+async function world() {
+  const service = await startService({}, { role: 'web' });
+  const owner = await service.owner();
+  const site = await owner.register('https://shop.example');
+  return { owner, site, here: `/sites/${site.id}`, browser: await signedIn(service) };
+}
+
+it('shows on /docs the very files that the tests run, after the warning about peppers', async () => {
+  const { url } = await startService({}, { role: 'web' });
+  const html = await (await fetch(`${url}/docs`)).text();
+  expect(shownIn(html)).toEqual(STACKS.map(({ id }) => id));
+  expect(html.slice(0, html.indexOf('<h2'))).toContain(WARNING);
+});
+
+it('begins by asking what the site runs, and then shows that alone, with the secret and the token', async () => {
+  const { browser, site, here } = await world();
+  const first = (await browser.get(here)).html;
+  expect(/<h2[^>]*>([^<]+)/.exec(first)[1]).toBe('What does your site run?');
+  expect(shownIn(first)).toEqual([]);
+
+  for (const path of [here, `${here}/endpoint`]) {
+    for (const { id, grade } of STACKS) {
+      expect(first).toContain(`href="${here}?stack=${id}"`);
+      const { html } = await browser.get(`${path}?stack=${id}`);
+      expect(shownIn(html)).toEqual([id]);
+      expect(html.slice(0, html.indexOf('<pre'))).toContain(WARNING);
+      for (const part of [`Likely grade: ${grade}.`, site.signingSecret, site.ownershipToken]) {
+        expect(html).toContain(part);
+      }
+    }
+  }
+});
+
+it('remembers the choice past a form, for that site only', async () => {
+  const { browser, owner, here } = await world();
+  await browser.get(`${here}?stack=go`);
+  const refused = await browser.post(`${here}/ownership`);
+  expect([refused.status, shownIn(refused.html)]).toEqual([422, ['go']]);
+  expect(shownIn((await browser.get(`${here}?stack=../cobol&stack=php`)).html)).toEqual(['go']);
+
+  const other = await owner.register('https://other.example');
+  expect(shownIn((await browser.get(`/sites/${other.id}`)).html)).toEqual([]);
+});
+
+it("offers the product's path when the site has another", async () => {
+  const { browser, here } = await world();
+  const offered = async () =>
+    /id="endpointPath"[^>]+value="(.*?)"/.exec((await browser.get(`${here}?stack=go`)).html)?.[1];
+  expect(await offered()).toBeUndefined();
+  await browser.post(`${here}/settings`, { endpointPath: '/shop/saltedhashed' });
+  expect(await offered()).toBeUndefined();
+  await browser.post(`${here}/settings`, { endpointPath: '/elsewhere' });
+  expect(await offered()).toBe('/saltedhashed');
+});
+
+it('serves each zip with the files that the page shows, and no other file', async () => {
+  const { url } = await startService({}, { role: 'web' });
+  for (const stack of STACKS.filter(({ zip }) => zip)) {
+    const response = await fetch(`${url}/integrations/${stack.id}.zip`);
+    const entries = unzipSync(new Uint8Array(await response.arrayBuffer()));
+    expect(Object.keys(entries)).toEqual(stack.files.map(({ path }) => `saltedhashed/${path}`));
+    expect(Object.values(entries).map((bytes) => strFromU8(bytes))).toEqual(onDisk(stack));
+  }
+  for (const name of ['go.zip', 'cobol.zip', '..%2Fpackage.json', '.zip']) {
+    expect((await fetch(`${url}/integrations/${name}`)).status, name).toBe(404);
+  }
+});
