@@ -137,6 +137,7 @@ describe('a sign-in ends within its limits', () => {
     ['an endless page', atPage(endless), /over 1 MiB/],
     ['deep nesting', { page: () => '<div>'.repeat(200_000) }, /nests deeper/],
     ['countless fields', { page: () => '<input>'.repeat(100_000) }, /forms and fields/],
+    ['countless attributes', { page: () => `<p ${'a '.repeat(100_000)}>` }, /attributes/],
     ['hundreds of cookies', atPage({ headers: { 'set-cookie': cookies(300) } }), /cookies/],
     ['thousands of cookies', atPage({ headers: { 'set-cookie': cookies(5000) } }), /login page/],
     ['an offer that is no object', { offer: 'yes' }, /not an object/],

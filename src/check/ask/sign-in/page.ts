@@ -22,6 +22,7 @@ export interface Page {
 /** Browsers stop nesting here too. The parser's work for each tag grows with the depth. */
 const MAX_DEPTH = 512;
 const MAX_FORM_PARTS = 5000;
+const MAX_ATTRIBUTES = 500;
 /** Parsed in one go, before other requests get their turn. */
 const CHUNK = 8 * 1024;
 
@@ -35,7 +36,7 @@ const DEFAULT_TYPES = new Map([
 
 function tooComplex(): Obstacle {
   return new Obstacle(
-    `a page nests deeper than ${MAX_DEPTH} elements, or has over ${MAX_FORM_PARTS} forms and fields`,
+    `a page nests deeper than ${MAX_DEPTH} elements, or has over ${MAX_FORM_PARTS} forms and fields, or over ${MAX_ATTRIBUTES} attributes on one tag`,
     'Point "url" and "accountUrl" at simpler pages.',
   );
 }
@@ -47,11 +48,18 @@ export async function readPage(html: string): Promise<Page> {
   let base: string | undefined;
   let openForm: Form | undefined;
   let text = '';
+  let afterSpace = true;
+  let attributeCount = 0;
   let depth = 0;
   let unseenDepth = 0;
 
   const parser = new Parser({
+    onattribute() {
+      attributeCount += 1;
+      if (attributeCount > MAX_ATTRIBUTES) throw tooComplex();
+    },
     onopentag(name, attributes) {
+      attributeCount = 0;
       depth += 1;
       if (depth > MAX_DEPTH || forms.length + controls.length > MAX_FORM_PARTS) throw tooComplex();
       if (UNSEEN.has(name)) unseenDepth += 1;
@@ -78,7 +86,10 @@ export async function readPage(html: string): Promise<Page> {
       if (name === 'form' && !implied) openForm = undefined;
     },
     ontext(part) {
-      if (unseenDepth === 0) text += part;
+      const spaced = (afterSpace ? part.trimStart() : part).replace(/\s+/g, ' ');
+      if (unseenDepth > 0 || spaced === '') return;
+      text += spaced;
+      afterSpace = spaced.endsWith(' ');
     },
   });
   for (let start = 0; start < html.length; start += CHUNK) {
@@ -90,5 +101,5 @@ export async function readPage(html: string): Promise<Page> {
   const byId = new Map(forms.map((form) => [form.attributes.id, form]));
   for (const [control, around] of controls)
     (control.form ? byId.get(control.form) : around)?.controls.push(control);
-  return { text: text.replace(/\s+/g, ' '), base, forms };
+  return { text, base, forms };
 }
