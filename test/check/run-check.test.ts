@@ -156,6 +156,11 @@ describe('a probe with no hash', () => {
     expect((await checkSite(refusing(isUnicodeProbe, { status }))).outcome).toBe('unreachable');
   });
 
+  it('because of a limit of seven requests in a row costs only the plus', async () => {
+    const answer = (p, index) => (index >= 7 ? { status: 429 } : p.length > 72 ? { status: 400 } : sound(p));
+    expect(await checkSite(answer)).toMatchObject({ grade: 'A', codes: ['probe-not-tested'] });
+  });
+
   it('because of a timeout makes the check unreachable', async () => {
     const client = new OutboundClient({ userAgent: 'test', allowPrivate: true });
     // Only the request that will hang gets a short deadline, so a slow machine cannot time out another.

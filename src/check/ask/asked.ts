@@ -8,7 +8,7 @@ export type Transport = 'tls' | 'local' | 'exposed';
 /** What came of handing a site one password. */
 export type Asked =
   | { kind: 'answer'; answer: Answer; fields: JsonFields; transport: Transport }
-  /** `declined` is a deliberate no, such as a password rule's. `outage` says nothing of this password. */
-  | { kind: 'declined' | 'error' | 'outage'; why: Finding };
+  /** `declined` is a deliberate no, such as a password rule's. The last two say nothing of this password. */
+  | { kind: 'declined' | 'error' | 'rate-limit' | 'outage'; why: Finding };
 
 export type Ask = (password: string) => Promise<Asked>;

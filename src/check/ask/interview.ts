@@ -74,7 +74,9 @@ export class Interview {
       let why: Finding | undefined;
       for (const password of probe.passwords()) {
         const asked = await this.ask(password, probe);
-        if (asked.kind === 'outage') return asked.why;
+        // An endpoint's rate limit may date from before the last probe was added, and leave no room for it.
+        const limited = asked.kind === 'rate-limit' && probe !== PROBES.at(-1);
+        if (limited || asked.kind === 'outage') return asked.why;
         why = asked.kind === 'answer' ? undefined : asked.why;
         if (!why) break;
       }

@@ -30,7 +30,8 @@ function kindOfRefusal(reply: Reply): Exclude<Asked['kind'], 'answer'> {
   if (reply.kind === 'failure')
     return reply.reason === 'reset' || reply.reason === 'not-http' ? 'error' : 'outage';
   const { status } = reply;
-  if (status === 429 || (status >= 502 && status <= 504)) return 'outage';
+  if (status === 429) return 'rate-limit';
+  if (status >= 502 && status <= 504) return 'outage';
   return status === 400 || status === 409 || status === 422 ? 'declined' : 'error';
 }
 

@@ -45,7 +45,7 @@ async function rightPassword(login: Login, interview: Interview, { gotIn }: Tria
         `the endpoint did not set the password. ${asked.why.message.slice(0, -1)}`,
         asked.why.fix,
       );
-      if (asked.kind === 'outage') break;
+      if (asked.kind === 'outage' || asked.kind === 'rate-limit') break;
       continue;
     }
     const tried = await login.try(password);

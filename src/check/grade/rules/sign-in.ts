@@ -11,22 +11,22 @@ const STEPS: Record<Step, string> = {
 
 const DIFFERS = finding(
   'sign-in-differs',
-  'At the right password, a plain one signed in, but one with quotes, %41, +, $, : and a letter outside ASCII ' +
-    'did not. People who choose such a password are locked out.',
+  'When we tried the right password, a plain one signed in, but one with quotes, %41, +, $, : and a letter ' +
+    'outside ASCII did not. People who choose such a password are locked out.',
   'Find the escaping, decoding or filter that only one of the login and the password change applies, and remove it.',
 );
 
 const NEAR_MISS_ACCEPTED = findingOfKind(
   'wrong-password-accepted',
   'near-miss',
-  'At the wrong password, the test account signed in although the last letter was in the other case.',
+  'When we tried a wrong password, the test account signed in although its last letter was in the other case.',
   'Give the password, whole and with its case, to the verify function of your hashing library.',
 );
 
 const ANYTHING_ACCEPTED = findingOfKind(
   'wrong-password-accepted',
   'unrelated',
-  'At the wrong password, the test account signed in with one that has nothing in common with its own. ' +
+  'When we tried a wrong password, the test account signed in with one that has nothing in common with its own. ' +
     'Anyone may be able to sign in as anyone.',
   'Mend the comparison in the login now: look for a missing await, or a result that is ignored. Then end every session.',
 );
