@@ -3,6 +3,7 @@ import { DuplicateError, type Range, StoreUnavailableError } from '../store.js';
 
 type Value = string | number | null;
 
+const CHECKPOINT_WAIT_MS = 500;
 const UNAVAILABLE = /^SQLITE_(FULL|IOERR|BUSY|LOCKED|READONLY|CANTOPEN|NOMEM)/;
 
 /** One connection: cached statements, and errors translated into the store's own. */
@@ -14,6 +15,10 @@ export class Database {
 
   constructor(path: string) {
     this.#connection = new Libsql(path);
+  }
+
+  get open(): boolean {
+    return this.#connection.open;
   }
 
   script(sql: string): void {
@@ -61,6 +66,22 @@ export class Database {
   prune(table: string, column: string, value: number, limit: number): number {
     const oldest = `SELECT rowid FROM ${table} WHERE ${column} <= ? LIMIT ?`;
     return this.run(`DELETE FROM ${table} WHERE rowid IN (${oldest})`, value, limit);
+  }
+
+  /**
+   * Moves the write-ahead log into the database file and empties it. SQLite would do so on closing,
+   * but libsql keeps the connection until every statement has been collected as garbage.
+   */
+  checkpoint(): void {
+    if (this.#connection.inTransaction) this.script('ROLLBACK');
+    // Writers wait while this waits for a reader, such as an export. That one checkpoints when it ends.
+    const [patience] = this.column<number>('PRAGMA busy_timeout');
+    this.script(`PRAGMA busy_timeout = ${CHECKPOINT_WAIT_MS}`);
+    try {
+      this.script('PRAGMA wal_checkpoint(TRUNCATE)');
+    } finally {
+      this.script(`PRAGMA busy_timeout = ${patience}`);
+    }
   }
 
   close(): void {

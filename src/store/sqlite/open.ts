@@ -14,13 +14,13 @@ import { scheduleStore } from './schedule.js';
 import { migrate } from './schema.js';
 import { siteStore } from './sites.js';
 import { suspensionStore } from './suspensions.js';
+import { refuseCopyWithoutLog, settle, startLog } from './write-ahead-log.js';
 
 /** On a full disk a small write may fit where a larger one just failed, so a fault counts for a while. */
 const FAULT_MEMORY_MS = 5000;
 
 const SETTINGS = `
   PRAGMA busy_timeout = 5000;
-  PRAGMA journal_mode = WAL;
   PRAGMA synchronous = FULL;
   PRAGMA secure_delete = ON;
   PRAGMA journal_size_limit = 16777216;`;
@@ -32,7 +32,12 @@ export function openSqlite(path: string): Store {
   const database = new Database(path);
   try {
     database.script(SETTINGS);
+    refuseCopyWithoutLog(database, path);
     migrate(database, path);
+    startLog(database);
+    // A lock that was met while starting says nothing about the disk.
+    database.lastFaultAt = Number.NEGATIVE_INFINITY;
+    settle(database, path);
   } catch (cause) {
     database.close();
     if (!(cause as { code?: string }).code) throw cause;
@@ -57,6 +62,10 @@ export function openSqlite(path: string): Store {
       }
       database.run("INSERT OR REPLACE INTO meta (key, value) VALUES ('ping', hex(randomblob(4)))");
     },
-    close: async () => database.close(),
+    async close() {
+      if (!database.open) return;
+      settle(database, path);
+      database.close();
+    },
   };
 }
