@@ -6,6 +6,7 @@ import { bulkStore } from './bulk.js';
 import { checkStore } from './checks.js';
 import { counterStore } from './counters.js';
 import { credentialStore } from './credentials.js';
+import { databaseOf } from './database-name.js';
 import type { Documents, Stored } from './documents.js';
 import { withStoreErrors } from './errors.js';
 import { metaStore } from './meta.js';
@@ -15,7 +16,7 @@ import { migrate } from './schema.js';
 import { siteStore } from './sites.js';
 import { suspensionStore } from './suspensions.js';
 
-/** Long enough to sit out an election, so that the driver's retry hides it. */
+/** Long enough for a start to sit out an election. Once open, callers are answered sooner: see errors.ts. */
 const PATIENCE_MS = 15_000;
 
 function newClient(url: string): MongoClient {
@@ -36,8 +37,7 @@ export async function openMongo(url: string): Promise<Store> {
   let client: MongoClient | undefined;
   try {
     client = newClient(url);
-    const named = /^[^/]+\/\/[^/]+\/[^?]/.test(url);
-    const db = client.db(named ? undefined : 'saltedhashed');
+    const db = await databaseOf(client, url);
     await migrate(db);
     const documentsOf = (name: string): Documents => db.collection<Stored>(name);
     return {
@@ -51,7 +51,7 @@ export async function openMongo(url: string): Promise<Store> {
       alerts: withStoreErrors(alertStore(documentsOf('alerts'))),
       counters: withStoreErrors(counterStore(documentsOf('counters'))),
       meta: withStoreErrors(metaStore(documentsOf('meta'))),
-      bulk: withStoreErrors(bulkStore(documentsOf)),
+      bulk: withStoreErrors(bulkStore(documentsOf), 4 * PATIENCE_MS),
       ...withStoreErrors({
         async ping(): Promise<void> {
           await documentsOf('meta').updateOne({ _id: 'ping' }, { $inc: { value: 1 } }, { upsert: true });
