@@ -8,9 +8,18 @@ export function markedEncoding(start: Buffer): string | undefined {
   return mark === 'efbbbf' ? 'utf-8' : undefined;
 }
 
-/** Reads text as editors and shells save it: UTF-8 with or without a byte-order mark, or PowerShell's UTF-16. */
+/** UTF-16 that has no mark. It shows in ASCII text, where every other byte is zero. */
+export function unmarkedUtf16(start: Buffer): string | undefined {
+  const zeros = (offset: number): number =>
+    start.filter((byte, at) => byte === 0 && at % 2 === offset).length;
+  const [even, odd, least] = [zeros(0), zeros(1), 0.15 * start.length];
+  if (odd > least && odd > 4 * even) return 'utf-16le';
+  return even > least && even > 4 * odd ? 'utf-16be' : undefined;
+}
+
+/** Reads text as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function decoderFor(start: Buffer): TextDecoder {
-  return new TextDecoder(markedEncoding(start) ?? 'utf-8');
+  return new TextDecoder(markedEncoding(start) ?? unmarkedUtf16(start.subarray(0, 256)) ?? 'utf-8');
 }
 
 export function decodeText(file: Buffer): string {

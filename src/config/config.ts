@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
 import { isIP } from 'node:net';
-import { resolve } from 'node:path';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { DAY, HOUR, parseDuration, SECOND } from '../duration.js';
 import * as kinds from './setting-kinds.js';
 
@@ -8,6 +10,10 @@ export interface OidcConfig {
   clientId: string;
   clientSecret: string | undefined;
   name: string;
+  /** The claim by which the provider says that an address is verified. */
+  verifiedClaim: string;
+  /** Domains whose addresses the operator takes on the provider's word, with no such claim. */
+  trustedDomains: string[];
 }
 
 export interface Config {
@@ -66,7 +72,9 @@ export function readConfig(environment: Environment): Config {
     const clientId = read('OIDC_CLIENT_ID', kinds.text);
     const clientSecret = read('OIDC_CLIENT_SECRET', kinds.text);
     const name = read('OIDC_NAME', kinds.text) ?? 'single sign-on';
-    if (issuer && clientId) return { issuer, clientId, clientSecret, name };
+    const verifiedClaim = read('OIDC_VERIFIED_CLAIM', kinds.claimName) ?? 'email_verified';
+    const trustedDomains = read('OIDC_TRUSTED_DOMAINS', kinds.domains) ?? [];
+    if (issuer && clientId) return { issuer, clientId, clientSecret, name, verifiedClaim, trustedDomains };
     if (issuer) problems.push('OIDC_CLIENT_ID takes the id of the client, and is needed with OIDC_ISSUER.');
     else if ((clientId || clientSecret) && !environment.OIDC_ISSUER?.trim()) {
       problems.push(`OIDC_ISSUER takes ${kinds.issuerUrl.takes}, and is needed with OIDC_CLIENT_ID.`);
@@ -88,7 +96,7 @@ export function readConfig(environment: Environment): Config {
     port,
     baseUrl,
     trustProxy: read('TRUST_PROXY', kinds.proxies) ?? false,
-    dataDir: resolve(read('DATA_DIR', kinds.text) ?? 'data'),
+    dataDir: dataFolder(read('DATA_DIR', kinds.text) ?? 'data'),
     mongodbUrl: read('MONGODB_URL', kinds.mongodbUrl),
     secretKey: read('SECRET_KEY', kinds.secretKey),
     checkIntervalMs,
@@ -112,6 +120,12 @@ export function readConfig(environment: Environment): Config {
   };
   if (problems.length > 0) throw new SettingError(problems.join('\n'));
   return config;
+}
+
+/** No shell expands a `~` in `.env`. Data that is already in a folder of that very name stays in use. */
+function dataFolder(typed: string): string {
+  const inHome = /^~([/\\]|$)/.test(typed) && !existsSync(join(typed, 'saltedhashed.db'));
+  return resolve(inHome ? join(homedir(), typed.slice(1)) : typed);
 }
 
 function defaultSender(baseUrl: string): string {

@@ -1,13 +1,16 @@
 import { readFileSync } from 'node:fs';
-import { parseEnv } from 'node:util';
 import { errorCode } from '../error-code.js';
 import { decodeText } from '../text.js';
 import { UsageError } from '../usage-error.js';
+import { warn } from '../warn.js';
 import { type Config, type Environment, readConfig, SettingError } from './config.js';
+import { parseDotEnv } from './dot-env.js';
 
 function readDotEnv(): Environment {
   try {
-    return parseEnv(decodeText(readFileSync('.env')).replaceAll('\r\n', '\n')) as Environment;
+    const { variables, warnings } = parseDotEnv(decodeText(readFileSync('.env')));
+    for (const warning of warnings) warn(warning);
+    return variables;
   } catch (error) {
     // A Python virtual environment is often a folder of this name.
     if (['ENOENT', 'EISDIR'].includes(errorCode(error))) return {};

@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
+import { withoutPort } from './ip-port.js';
 
 /** How the text of a setting is read, and what to tell someone whose text cannot be. */
 export interface SettingKind<T> {
@@ -27,6 +28,7 @@ function list(value: string): string[] {
 export const text = matching(/^\P{Cc}+$/u, 'one line of text');
 export const secretKey = matching(/^.{32,}$/, 'at least 32 random characters: try `openssl rand -hex 32`');
 export const mongodbUrl = matching(/^mongodb(\+srv)?:\/\/\S+$/, 'a URL such as mongodb://host/saltedhashed');
+export const claimName = matching(/^\S+$/, 'the name of a claim, such as xms_edov');
 export const mailbox = matching(
   /^(?:[^\s<>@]+@[^\s<>@]+|[^\p{Cc}<>]*<[^\s<>@]+@[^\s<>@]+>)$/u,
   'an address such as alerts@example.com or "SaltedHashed <alerts@example.com>"',
@@ -93,12 +95,20 @@ export const proxies: SettingKind<boolean | number | string[]> = {
   parse(value) {
     const known = (entry: string): boolean =>
       isIP(entry) > 0 ||
-      ipaddr.isValidCIDR(entry) ||
+      (ipaddr.isValidCIDR(entry) && !entry.endsWith('/0')) ||
       ['loopback', 'linklocal', 'uniquelocal'].includes(entry);
-    const addresses = list(value);
+    const addresses = list(value).map(withoutPort);
     return (
       integer(1, 16).parse(value) ?? boolean.parse(value) ?? (addresses.every(known) ? addresses : undefined)
     );
+  },
+};
+
+export const domains: SettingKind<string[]> = {
+  takes: 'a list of domains such as "example.com, example.org"',
+  parse(value) {
+    const entries = list(value.toLowerCase()).map((entry) => entry.replace(/^@/, ''));
+    return entries.every((entry) => /^[a-z\d-]+(\.[a-z\d-]+)+$/.test(entry)) ? entries : undefined;
   },
 };
 

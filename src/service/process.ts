@@ -3,6 +3,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { pino } from 'pino';
 import { type Config, type Environment, localUrl } from '../config/config.js';
 import { loadConfig } from '../config/environment.js';
+import { risksIn } from '../config/risks.js';
 import { SECOND, waitAtMost } from '../duration.js';
 import { errorCode } from '../error-code.js';
 import { UsageError } from '../usage-error.js';
@@ -53,11 +54,7 @@ export async function startService(variables: Environment, role: Role): Promise<
   }
   service.metrics.watchProcess();
   service.start();
-  if (role !== 'worker' && config.allowPrivateTargets && config.signUp === 'open') {
-    log.warn(
-      'sign-up is open while ALLOW_PRIVATE_TARGETS is on: anyone can send requests into your network. Set SIGN_UP.',
-    );
-  }
+  for (const risk of risksIn(config, { servesPages: role !== 'worker' })) log.warn(risk);
   return { core, service, url: role === 'worker' ? localUrl(config.host, config.port) : config.baseUrl };
 }
 

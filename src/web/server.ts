@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import Fastify, { type FastifyInstance, type FastifyReply, type HTTPMethods } from 'fastify';
 import type { Config } from '../config/config.js';
+import { withoutPort } from '../config/ip-port.js';
 import { SECOND } from '../duration.js';
 import { sendProblem } from './problem.js';
 import { basePathOf } from './services.js';
@@ -19,7 +20,7 @@ function withoutBasePath(basePath: string) {
 export function newServer(config: Config): FastifyInstance {
   const basePath = basePathOf(config);
   const { trustProxy } = config;
-  return Fastify({
+  const app = Fastify({
     trustProxy: typeof trustProxy === 'number' ? (_address, hop) => hop < trustProxy : trustProxy,
     bodyLimit: 16 * 1024,
     requestTimeout: 30 * SECOND,
@@ -31,4 +32,13 @@ export function newServer(config: Config): FastifyInstance {
       }),
     ...(basePath && { rewriteUrl: withoutBasePath(basePath) }),
   });
+  if (trustProxy) {
+    // With its port, a client would be a new one on every connection, and a proxy would go unrecognised.
+    app.addHook('onRequest', ({ raw: { headers } }, _reply, done) => {
+      const forwarded = headers['x-forwarded-for'];
+      if (forwarded) headers['x-forwarded-for'] = String(forwarded).replace(/[^\s,]+/g, withoutPort);
+      done();
+    });
+  }
+  return app;
 }

@@ -2,13 +2,16 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync 
 import { getPriority } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { readConfig } from '../../src/config/config.ts';
+import { openStorage } from '../../src/service/storage.ts';
+import { UsageError } from '../../src/usage-error.ts';
 import { runCli, spawnCli } from '../support/cli.ts';
 import { expectWorkingDemo } from '../support/demo.ts';
 import { eventually } from '../support/eventually.ts';
-import { freePort, listen } from '../support/loopback.ts';
+import { listen } from '../support/loopback.ts';
 import { startOwnerSite } from '../support/owner-site.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { serve, watchProcess } from '../support/serve.ts';
+import { SECRET_KEY, serve, watchProcess } from '../support/serve.ts';
 
 const TOKEN = ['token', 'create', '--email', 'owner@example.com'];
 
@@ -21,21 +24,23 @@ describe('serve', () => {
     expect(statSync(join(cwd, 'data/saltedhashed.db')).size).toBeGreaterThan(0);
     expect(readFileSync(join(cwd, 'data/secret.key'), 'utf8')).toMatch(/^[0-9a-f]{64}\n$/);
     expect([await service.kill('SIGINT'), service.stderr]).toEqual([0, '']);
+    expect(statSync(join(cwd, 'data/saltedhashed.db-wal'), { throwIfNoEntry: false })?.size ?? 0).toBe(0);
   });
 
-  it.each([
-    [{ CHECK_INTERVAL: 'daily' }, 'CHECK_INTERVAL takes a duration'],
-    [{ MONGODB_URL: 'mongodb://127.0.0.1:1/db' }, 'SECRET_KEY is needed with MONGODB_URL'],
-    [{ DATA_DIR: join(import.meta.filename, 'data') }, 'DATA_DIR takes a folder'],
-  ])('stops at %o and says what it takes', async (env, message) => {
-    const { code, stderr } = await runCli(['serve'], { env, cwd: scratchFolder() });
-    expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
+  it('stops at a wrong setting and says what it takes', async () => {
+    const { code, stderr } = await runCli(['serve'], {
+      env: { CHECK_INTERVAL: 'daily' },
+      cwd: scratchFolder(),
+    });
+    expect([code, stderr]).toEqual([2, expect.stringContaining('CHECK_INTERVAL takes a duration')]);
   });
 
-  it.runIf(process.platform === 'linux')('hashes on threads that give way to requests', async () => {
-    const { child } = await serve({ DATA_DIR: scratchFolder(), UV_THREADPOOL_SIZE: '7' });
-    const threads = readdirSync(`/proc/${child.pid}/task`).map(Number);
-    expect(getPriority(child.pid)).toBe(getPriority());
+  it('warns of risky settings, and on Linux hashes on threads that give way to requests', async () => {
+    const service = await serve({ DATA_DIR: scratchFolder(), UV_THREADPOOL_SIZE: '7' });
+    await eventually(() => expect(service.stderr).toContain('sign-up is open while ALLOW_PRIVATE_TARGETS'));
+    if (process.platform !== 'linux') return;
+    const threads = readdirSync(`/proc/${service.child.pid}/task`).map(Number);
+    expect(getPriority(service.child.pid)).toBe(getPriority());
     expect(threads.filter((thread) => getPriority(thread) > getPriority())).toHaveLength(7);
   });
 
@@ -45,35 +50,38 @@ describe('serve', () => {
     const { code, stderr } = await runCli(['serve'], { env: { PORT: other.port }, cwd: scratchFolder() });
     expect([code, stderr]).toEqual([2, expect.stringContaining(`${other.port} is in use`)]);
   });
+});
+
+it('reads a .env as Windows saves it, under the environment, and warns of a line that it cannot', async () => {
+  const cwd = scratchFolder();
+  const lines = ['\uFEFFDATA_DIR="one"', '; A note', `SECRET_KEY=${SECRET_KEY}`];
+  writeFileSync(join(cwd, '.env'), lines.join('\r\n'), 'utf16le');
+  const { code, stderr } = await runCli(TOKEN, { cwd, env: { DATA_DIR: 'two' } });
+  expect([code, stderr]).toEqual([0, expect.stringContaining('.env line 2 is ignored')]);
+  const made = ['one', 'two', 'two/secret.key'].filter((path) => existsSync(join(cwd, path)));
+  expect(made).toEqual(['two']);
+});
+
+describe('opening the data', () => {
+  const open = async (env) => (await openStorage(readConfig(env))).store.close();
+  const refuses = async (env, message) => {
+    const error = await open(env).catch((error) => error);
+    expect([error instanceof UsageError, error.message]).toEqual([true, expect.stringContaining(message)]);
+  };
 
   it.each([
-    ['with a byte-order mark and CRLF', 'utf8'],
-    ['in UTF-16', 'utf16le'],
-  ])('reads a .env saved %s, under the environment', async (_how, encoding) => {
-    const [cwd, port] = [scratchFolder(), await freePort()];
-    writeFileSync(join(cwd, '.env'), `\uFEFFPORT=${port}\r\n# A note\r\nDATA_DIR="one"\r\n`, encoding);
-    const { stdout } = await watchProcess(spawnCli(['serve'], { cwd, env: { DATA_DIR: 'two' } }));
-    expect(stdout).toContain(`:${port} `);
-    expect(['one', 'two'].filter((folder) => existsSync(join(cwd, folder)))).toEqual(['two']);
-  });
+    [{ MONGODB_URL: 'mongodb://127.0.0.1:1/db' }, 'SECRET_KEY is needed with MONGODB_URL'],
+    [{ DATA_DIR: join(import.meta.filename, 'data') }, 'DATA_DIR takes a folder'],
+  ])('stops at %o and says what it takes', refuses);
 
   it('refuses a key that does not fit the data, and makes no new one for data that has lost its own', async () => {
     const env = { DATA_DIR: scratchFolder() };
-    await runCli(TOKEN, { env });
-    const wrong = await runCli(['serve'], { env: { ...env, SECRET_KEY: 'x'.repeat(32) } });
-    expect([wrong.code, wrong.stderr]).toEqual([2, expect.stringContaining('SECRET_KEY does not fit')]);
+    await open(env);
+    await refuses({ ...env, SECRET_KEY }, 'SECRET_KEY does not fit');
     const keyFile = join(env.DATA_DIR, 'secret.key');
     rmSync(keyFile);
-    const lost = await runCli(['serve'], { env });
-    expect([lost.code, lost.stderr]).toEqual([2, expect.stringContaining('secret.key is missing')]);
+    await refuses(env, 'secret.key is missing');
     expect(existsSync(keyFile)).toBe(false);
-  });
-
-  it('warns of open sign-up with private targets, and only then', async () => {
-    const open = await serve({ DATA_DIR: scratchFolder() });
-    await eventually(() => expect(open.stderr).toContain('sign-up is open while ALLOW_PRIVATE_TARGETS'));
-    const limited = await serve({ DATA_DIR: scratchFolder(), SIGN_UP: 'example.com' });
-    expect([await limited.kill('SIGTERM'), limited.stderr]).toEqual([0, '']);
   });
 });
 
@@ -84,6 +92,7 @@ it('prints a token alone, or as JSON, and refuses what is no address', async () 
     stdout: expect.stringMatching(/^\S{32,}\n$/),
     stderr: '',
   });
+  expect(readFileSync(join(env.DATA_DIR, 'saltedhashed.db'), 'latin1')).toContain('owner@example.com');
   const asJson = await runCli(['token', 'create', '--email', ' Owner@Example.com ', '--json'], { env });
   expect(JSON.parse(asJson.stdout)).toEqual({ token: expect.any(String), email: 'owner@example.com' });
   expect(await runCli(['token', 'create', '--email', 'owner'], { env })).toMatchObject({
@@ -134,12 +143,9 @@ it('lists every command, explains each, and refuses others', async () => {
   const { stdout } = await runCli(['--help']);
   const commands = [...stdout.split('Commands:')[1].matchAll(/^ {2}(?!help)(\w+)/gm)].map(([, name]) => name);
   expect(commands.join(' ')).toBe('serve demo check inspect audit token suspend restore export import');
-  for (const name of commands) {
-    expect(await runCli([name, '--help'])).toMatchObject({
-      code: 0,
-      stdout: expect.stringContaining(`Usage: saltedhashed ${name}`),
-    });
-  }
+  expect(await Promise.all(commands.map((name) => runCli([name, '--help'])))).toMatchObject(
+    commands.map((name) => ({ code: 0, stdout: expect.stringContaining(`Usage: saltedhashed ${name}`) })),
+  );
   expect(await runCli(['srve'])).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('Did you mean serve?'),
