@@ -15,16 +15,11 @@ export function oidcPages(scope: FastifyInstance, services: Services, oidc: Oidc
   const { name, options } = cookieFor(services.config, 'oidc');
   const counted = { config: { writes: true } };
 
-  function failed(reply: FastifyReply, error: unknown, status: number): FastifyReply {
-    if (error instanceof Refusal || error instanceof StoreUnavailableError) {
-      return signInForm(reply, services, {}, refusalIn(error, services));
-    }
-    // The message alone: the error's other fields can hold tokens.
-    const { message, cause } = error as Error;
-    services.log.warn(
-      { reason: message, cause: cause instanceof Error ? cause.message : undefined },
-      'OpenID Connect failed',
-    );
+  async function failed(reply: FastifyReply, error: unknown, status: number): Promise<FastifyReply> {
+    if (error instanceof StoreUnavailableError) throw error;
+    const explained = await oidc.explain(error);
+    if (explained) services.log.warn(explained, 'OpenID Connect failed');
+    if (error instanceof Refusal) return signInForm(reply, services, {}, refusalIn(error, services));
     const detail = `Signing in with ${oidc.name} did not work. Try again, or use an email link.`;
     return signInForm(reply, services, {}, { status, detail });
   }
