@@ -3,11 +3,13 @@ import { describeDuration } from '../duration.js';
 import type { Mailer } from '../net/mail.js';
 import { Refusal } from '../sites/refusal.js';
 import type { Quota } from '../store/quota.js';
+import type { Store } from '../store/store.js';
 import type { Accounts } from './accounts.js';
 import { type Credentials, LINK_LIFE_MS } from './credentials.js';
 import { parseEmail } from './email.js';
 
 interface Dependencies {
+  store: Pick<Store, 'accounts'>;
   accounts: Accounts;
   credentials: Credentials;
   mailer: Mailer;
@@ -28,18 +30,30 @@ export class SignIn {
    */
   async requestLink(typedEmail: string, nextPath: string): Promise<string> {
     const email = parseEmail(typedEmail);
-    // Tags after a plus all reach one mailbox.
-    const { exceeded, resetAt } = await this.deps.linksPerRecipient.spend(email.replace(/\+[^@]*/, ''));
-    if (exceeded) {
-      const message =
-        'Several links were asked for this address just now. Use one of them, or wait a few minutes.';
-      throw new Refusal('limited', message, { field: 'email', retryAt: resetAt });
+    const { linksPerRecipient, log } = this.deps;
+    const limited = (message: string, retryAt: number): Refusal =>
+      new Refusal('limited', message, { field: 'email', retryAt });
+
+    // Whoever uses up this limit has sent the address links that still work, so nobody is locked out.
+    const own = await linksPerRecipient.spend(email);
+    if (own.exceeded) {
+      throw limited(
+        'Several links were asked for this address just now. Use one of them, or wait a few minutes.',
+        own.resetAt,
+      );
     }
-    const sending = this.#sendLink(email, nextPath)
-      .catch((error) => this.deps.log.error({ reason: error.message }, 'a sign-in link could not be sent'))
+    // Tags after a plus all reach one mailbox, so they also share a limit. It holds back only sign-ups.
+    const tags = email.includes('+') ? await linksPerRecipient.spend(email.replace(/\+[^@]*/, '+@')) : own;
+    const sending = this.#sendLink(email, nextPath, tags.exceeded)
+      .catch((error) => log.error({ reason: error.message }, 'a sign-in link could not be sent'))
       .finally(() => this.#sending.delete(sending));
     this.#sending.add(sending);
-    return email;
+    if (!tags.exceeded) return email;
+    throw limited(
+      'Several links were asked for this mailbox just now. If this address has an account, its link is on ' +
+        'the way. To make an account, wait a few minutes.',
+      tags.resetAt,
+    );
   }
 
   /** The address that a link would sign in. Does not spend it. */
@@ -71,9 +85,10 @@ export class SignIn {
     await Promise.all(this.#sending);
   }
 
-  async #sendLink(email: string, nextPath: string): Promise<void> {
-    const { accounts, credentials, mailer, baseUrl } = this.deps;
+  async #sendLink(email: string, nextPath: string, onlyToAccount: boolean): Promise<void> {
+    const { store, accounts, credentials, mailer, baseUrl } = this.deps;
     if (!(await accounts.admits(email))) return;
+    if (onlyToAccount && !(await store.accounts.byEmail(email))) return;
     const secret = await credentials.issue('sign-in-link', email, nextPath);
     const text = [
       'Open this link and press the button to sign in:',

@@ -40,7 +40,15 @@ export async function buildWebServices(core: Core, outside: Outside, metrics: Me
     writesPerClient: quota('writes', config.rateLimit, MINUTE),
     publicRecord: new PublicRecord({ store, clock, intervalMs }),
     proofs: new Proofs({ store, writer, search, clock }),
-    signIn: new SignIn({ accounts, credentials, mailer, linksPerRecipient, baseUrl: config.baseUrl, log }),
+    signIn: new SignIn({
+      store,
+      accounts,
+      credentials,
+      mailer,
+      linksPerRecipient,
+      baseUrl: config.baseUrl,
+      log,
+    }),
     oidc: await buildOidc(core, outside),
   };
 }

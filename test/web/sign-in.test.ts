@@ -38,43 +38,68 @@ describe('a link', () => {
     expect((await browser.post('/sign-in/confirm', { token })).status).toBe(410);
   });
 
-  it.each([
-    '//other.example',
-    'https://other.example',
-    '/\\other.example',
-    '/%2fother.example',
-    '/x\r\nSet-Cookie: a=b',
-  ])('never leads to %j', async (next) => {
+  it('never leads to another site', async () => {
     const service = await web();
-    const browser = visitor(service.url);
-    const token = await askForLink(service, browser, 'owner@example.com', next);
-    expect((await browser.post('/sign-in/confirm', { token, next })).location).toBe('/dashboard');
+    for (const next of [
+      '//other.example',
+      'https://other.example',
+      '/\\other.example',
+      '/%2fother.example',
+      '/x\r\nSet-Cookie: a=b',
+    ]) {
+      const browser = visitor(service.url);
+      const token = await askForLink(service, browser, 'owner@example.com', next);
+      expect((await browser.post('/sign-in/confirm', { token, next })).location, next).toBe('/dashboard');
+    }
   });
 
   it('is sent to one mailbox only so often', async () => {
-    const browser = visitor((await web()).url);
+    const service = await web();
+    const browser = visitor(service.url);
     await browser.get('/sign-in');
     const statuses = [];
     for (let tag = 0; tag < 6; tag += 1)
       statuses.push((await browser.post('/sign-in', { email: `owner+${tag}@example.com` })).status);
     expect(statuses).toEqual([200, 200, 200, 200, 200, 429]);
+    await service.web.signIn.idle();
+    expect(service.printed).toHaveLength(5);
   });
 
-  it.each([
-    'nobody',
-    'a@example.com, b@example.com',
-    'a@example.com\r\nBcc: b',
-    '"a"@example.com',
-    '=?x?q?b=40c?=@example.com',
-    'a@example.com/x',
-    '\u212Aate@example.com',
-  ])('is not sent to %j', async (email) => {
+  it('still reaches the bare address and a tagged account, whatever was asked for other tags', async () => {
+    const service = await web();
+    await service.owner('owner+mine@example.com');
+    const browser = visitor(service.url);
+    await browser.get('/sign-in');
+    const ask = (tag) => browser.post('/sign-in', { email: `owner${tag}@example.com` });
+    for (let turn = 0; turn < 6; turn += 1) await ask('+x');
+    const [bare, mine, other] = [await ask(''), await ask('+mine'), await ask('+other')];
+    await service.web.signIn.idle();
+    expect(service.printed.slice(5).map((mail) => /Mail for (\S+)@/.exec(mail)[1])).toEqual([
+      'owner',
+      'owner+mine',
+    ]);
+    expect(bare.status).toBe(200);
+    const shown = ({ status, html }) => status + html.replace(/value="[^"]*"/g, '');
+    expect(shown(mine)).toBe(shown(other));
+  });
+
+  it('is not sent to what is not one plain address', async () => {
     const service = await web();
     const browser = visitor(service.url);
     await browser.get('/sign-in');
-    const { status, html } = await browser.post('/sign-in', { email });
-    expect([status, service.printed]).toEqual([400, []]);
-    expect(html).toContain('id="email-error"');
+    for (const email of [
+      'nobody',
+      'a@example.com, b@example.com',
+      'a@example.com\r\nBcc: b',
+      '"a"@example.com',
+      '=?x?q?b=40c?=@example.com',
+      'a@example.com/x',
+      '\u212Aate@example.com',
+    ]) {
+      const { status, html } = await browser.post('/sign-in', { email });
+      expect([status, service.printed], email).toEqual([400, []]);
+      expect(html).toContain('id="email-error"');
+    }
   });
 });
 
@@ -106,7 +131,28 @@ describe('limited sign-up', () => {
   });
 });
 
+it.each(['1', 'loopback, 10.0.0.0/8'])(
+  'counts a client once, whatever its port, with TRUST_PROXY=%s',
+  async (TRUST_PROXY) => {
+    const { url } = await web({ TRUST_PROXY, RATE_LIMIT: '1' });
+    const hops = TRUST_PROXY === '1' ? '' : ', 10.0.0.1:443';
+    const statuses = [];
+    for (const client of ['192.0.2.1:1', '192.0.2.1:2', '[2001:db8::1]:1', '[2001:db8::1]:2']) {
+      statuses.push((await visitor(url).post('/sign-in', {}, { 'x-forwarded-for': client + hops })).status);
+    }
+    expect(statuses).toEqual([403, 429, 403, 429]);
+  },
+);
+
 describe('a session', () => {
+  it("is not ended by another site's form, which arrives with no cookie", async () => {
+    const { url } = await web();
+    for (const path of ['/sign-out', '/sites', '/sign-in']) {
+      const { headers } = await visitor(url).post(path, {}, { 'sec-fetch-site': 'cross-site' });
+      expect(headers.getSetCookie(), path).toEqual([]);
+    }
+  });
+
   it('ends at sign-out, when it is revoked from another, and after thirty days', async () => {
     const service = await web();
     const [first, second, third] = [

@@ -53,6 +53,8 @@ export async function callerInSession(
   const caller = secret ? await services.credentials.identify('session', secret) : undefined;
   if (caller) return caller;
   const wanted = request.method === 'GET' ? request.url.replace(/\?.*/, '') : '';
-  forgetSession(reply, services).seeOther(`/sign-in?next=${ownPath(wanted)}`);
+  // Another site's form arrives without the cookie, and must not be a way to have it deleted.
+  if (secret) forgetSession(reply, services);
+  reply.seeOther(`/sign-in?next=${ownPath(wanted)}`);
   return undefined;
 }
