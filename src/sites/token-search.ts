@@ -4,6 +4,7 @@ import type { TxtResolver } from '../net/dns.js';
 import type { Outbound } from '../net/outbound.js';
 import type { ProofMethod, Site } from '../store/records.js';
 import { decodeText } from '../text.js';
+import { asMeant } from './pasted.js';
 
 const MAX_FILE_BYTES = 64 * 1024;
 const DEADLINE_MS = 8000;
@@ -26,7 +27,7 @@ export function tokenRecordName({ baseUrl }: Claim): string | undefined {
 function linesOf(file: Buffer): string[] {
   return decodeText(file)
     .split(/[\r\n]+/)
-    .map((line) => line.trim());
+    .map(asMeant);
 }
 
 /** Looks for a site's ownership token. What it reports of an answer is its status and no more. */
@@ -92,8 +93,7 @@ export class TokenSearch {
     if (!name) return undefined;
     const answer = await this.resolveTxt(name);
     if (answer.kind === 'no-answer') return { kind: 'unclear', seen: `DNS gave no answer for ${name}.` };
-    // Some DNS panels store the quotes that were typed around the value.
-    if (answer.records.some((record) => record.trim().replace(/^"|"$/g, '') === claim.ownershipToken)) {
+    if (answer.records.map(asMeant).includes(claim.ownershipToken)) {
       return { kind: 'found', method: 'dns' };
     }
     return {

@@ -41,6 +41,19 @@ it.each([
   [' /hash ', '/hash'],
   ['api/hash?v=2#top', '/api/hash?v=2'],
   [`${ORIGIN}/hash`, '/hash'],
+  ['example.com/hash?v=2', '/hash?v=2'],
+  ['Example.COM:443/hash', '/hash'],
+  ['POST /hash', '/hash'],
+  ['post example.com/hash', '/hash'],
+  ['POST /hash HTTP/1.1', '/hash'],
+  ['"/hash\u200B"', '/hash'],
+  ['.well-known/hash', '/.well-known/hash'],
+  ['./hash', '/hash'],
+  ['~shop/hash', '/~shop/hash'],
+  ['hash.php', '/hash.php'],
+  ['index.php/hash', '/index.php/hash'],
+  ['v1.2/hash', '/v1.2/hash'],
+  ['/other.example/hash', '/other.example/hash'],
   ['/a b/é', '/a%20b/%C3%A9'],
 ])('understands the path %j as %s', (typed, path) => {
   expect(parseEndpointPath(typed, ORIGIN)).toBe(path);
@@ -54,12 +67,21 @@ it.each([
   '@other.example',
   '.other.example',
   ':8443/x',
+  'other.example/x',
+  'www.example.com',
+  'example.com:8443/x',
+  'https:other.example/x',
+  'GET /x',
   'https://example.com.other.example/',
   'http://example.com/x',
   'https://a@example.com/x',
   '',
 ])('refuses the path %j', (typed) => {
   expect(() => parseEndpointPath(typed, ORIGIN)).toThrow(Refusal);
+});
+
+it.each(['localhost:4000', '127.0.0.1:4000', '[::1]:4000'])('understands a path after %s', (host) => {
+  expect(parseEndpointPath(`${host}/hash`, `http://${host}`)).toBe('/hash');
 });
 
 it('never lets a path leave the origin, and never fails in another way than by refusing', () => {
