@@ -32,7 +32,8 @@ services:
     command: [serve, --role, worker]
 
   mongo:
-    image: mongo:8.0
+    # MongoDB 8.0 does not start on every CPU or kernel. See docs/operations.md.
+    image: ${MONGO_IMAGE:-mongo:8.0}
     restart: unless-stopped
     environment:
       MONGO_INITDB_ROOT_USERNAME: saltedhashed
