@@ -1,12 +1,11 @@
 import cookie from '@fastify/cookie';
-import serveStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
 import { errorCode } from '../../error-code.js';
-import { shippedPath } from '../../product.js';
 import { requireCaller, requireOwnedSite } from '../owner.js';
 import { problemOf } from '../problem.js';
 import type { Services } from '../services.js';
 import { accountPages } from './account.js';
+import { serveAssets } from './assets.js';
 import { dashboardPages } from './dashboard.js';
 import { acceptForms, FORGED_FORM } from './forms.js';
 import { oidcPages } from './oidc.js';
@@ -23,7 +22,7 @@ export async function pages(scope: FastifyInstance, services: Services): Promise
   await scope.register(cookie, { secret: services.cookieKey });
   await acceptForms(scope, services);
   await renderPages(scope, services);
-  await scope.register(serveStatic, { root: shippedPath('public'), prefix: '/assets/', maxAge: '1h' });
+  serveAssets(scope);
 
   scope.setErrorHandler((error, _request, reply) => {
     const problem = problemOf(error, services);
