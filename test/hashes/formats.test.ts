@@ -365,6 +365,34 @@ describe('Payload', () => {
       grade: 'F',
     });
   });
+
+  it('has its older bare digest graded only once the password gives it', async () => {
+    const answer = { hash: pbkdf2Sync(PASSWORD, salt, 25_000, 512, 'sha256').toString('hex'), salt };
+    expect(readStored(JSON.stringify(answer)).grade).toBeNull();
+    expect(await inspect(answer, PASSWORD)).toMatchObject({ matches: true, grade: 'C' });
+  });
+});
+
+describe("Symfony's MessageDigestPasswordHasher", () => {
+  const salt = 'Cs6Gqf1aZsmrmMXskRGIUED1Oa3wQ.qOhhEi1V/DcVg';
+
+  it.each([
+    {
+      hash: 'ZPcJspR5hIUcHZnkndF3q7PUbAlPMSEN1D1VBL3ONqhrHzi2HbSGaGWZFJDNjtj4YDJYuKHHm69xIzX0ti6MyQ==',
+      salt,
+    },
+    { hash: 'jXCZwuGLhCxvPlj+b3enQNN3/aiFIwtS47YK/PTKKX3UmZPnzdqV0Bcizsny6veblFu0Xfg8IDdh0sk2yoAe7w==' },
+    { hash: '9ced73e376980f547a3691aae447468bc8f916eaa2d637ae27116056d6e4072e', salt },
+  ])('is a legacy scheme in %j, for the right password only', async (answer) => {
+    const report = await inspect(answer, PASSWORD);
+    expect([report.grade, codesOf(report), report.matches]).toEqual(['D', ['legacy-scheme'], true]);
+    expect(await inspect(answer, `${PASSWORD}x`)).toMatchObject({ outcome: 'unproven', matches: false });
+  });
+
+  it('is a fast hash with one round', async () => {
+    const hash = 'PWJdfurPUDbWKMn0hjIMOAXlZDbEuIVXHnMxhiqaZjlrcniU8qLb8vsQ+CRzTf+GgjzFYgdMR74TYayRWbHW+g==';
+    expect(await inspect({ hash, salt }, PASSWORD)).toMatchObject({ algorithm: 'sha512', grade: 'F' });
+  });
 });
 
 describe('Argon2 dialects', () => {
