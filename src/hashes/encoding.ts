@@ -37,7 +37,7 @@ export function base64(text: string): Field {
   const endsCleanly = spareBits < 6 && last % (1 << spareBits) === 0;
   return {
     text,
-    bytes: Buffer.from(text.replaceAll('.', '+'), 'base64'),
+    bytes: Buffer.from(text.includes('.') ? fromPasslibAlphabet(text) : text, 'base64'),
     canonical: spareBits === 0 || endsCleanly,
   };
 }
@@ -53,6 +53,7 @@ function translator(from: string, to: string): (text: string) => string {
   };
 }
 
+const fromPasslibAlphabet = translator(`${STANDARD_ALPHABET}-_=.`, `${STANDARD_ALPHABET}-_=+`);
 const fromBcryptAlphabet = translator(BCRYPT_ALPHABET, STANDARD_ALPHABET);
 const toBcryptAlphabet = translator(STANDARD_ALPHABET, BCRYPT_ALPHABET);
 
