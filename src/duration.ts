@@ -3,6 +3,9 @@ export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
+/** How far the clocks of two of our machines may differ. A date further ahead came from a wrong clock. */
+export const CLOCK_SKEW_MS = MINUTE;
+
 const UNITS = [
   { suffix: 'd', word: 'day', ms: DAY },
   { suffix: 'h', word: 'hour', ms: HOUR },

@@ -25,18 +25,19 @@ export class Suspensions {
     await store.accounts.setSuspended(account.id, suspended);
     let count = 0;
     for await (const site of sites.all(account.id)) {
-      await this.#apply(site);
+      await this.enforce(site);
       count += 1;
     }
     return count;
   }
 
-  async suspendHost(host: string): Promise<void> {
+  /** Any host can be suspended, such as one whose site was just deleted. Returns whether a site holds it. */
+  async suspendHost(host: string): Promise<boolean> {
     const { store, clock } = this.deps;
-    const site = await store.sites.byProvenHost(host);
-    if (!site) throw new Refusal('not-found', `No proven site has the host ${host}.`);
     await store.suspensions.add({ id: host, createdAt: clock() });
-    await this.#apply(site);
+    const site = await store.sites.byProvenHost(host);
+    if (site) await this.enforce(site);
+    return site !== undefined;
   }
 
   async restoreHost(host: string): Promise<void> {
@@ -44,16 +45,19 @@ export class Suspensions {
     const lifted = await store.suspensions.remove(host);
     const site = await store.sites.byProvenHost(host);
     if (!lifted && !site) throw new Refusal('not-found', `The host ${host} is not suspended.`);
-    if (site) await this.#apply(site);
+    if (site) await this.enforce(site);
   }
 
-  async #apply(site: Site): Promise<void> {
+  /** Brings a site into line with its account and its host. Returns it as it then is, unless it was deleted. */
+  async enforce(site: Site): Promise<Site | undefined> {
     const { store, writer } = this.deps;
     const account = await store.accounts.get(site.accountId);
     const barred = site.provenHost !== null && (await store.suspensions.has(site.provenHost));
     const suspended = barred || account?.suspended === true;
-    await writer.change(site.id, (latest) =>
+    const changed = await writer.change(site.id, (latest) =>
       latest.suspended === suspended ? undefined : { ...startedOver(latest), suspended },
     );
+    // The operator may have said otherwise while this was being written.
+    return changed ? this.enforce(changed) : store.sites.get(site.id);
   }
 }

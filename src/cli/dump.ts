@@ -45,7 +45,9 @@ export function importCommand(): Command {
         );
       };
       const store = await openStore(config);
-      const records = await importDump(store, process.stdin, acceptKey).finally(store.close);
+      const records = await importDump(store, process.stdin, acceptKey, config.checkIntervalMs).finally(
+        store.close,
+      );
       process.stdout.write(`Imported ${records} ${records === 1 ? 'record' : 'records'}.\n`);
     });
 }

@@ -19,13 +19,16 @@ function command(name: string, description: string, suspended: boolean): Command
     );
   parent
     .command('site <host>')
-    .description(`${name} a host, whichever account holds it`)
+    .description(`${name} a host, whichever account holds it, now or later`)
     .action((typed: string) =>
       withCore(async ({ suspensions }) => {
         const host = hostIn(typed);
         if (!host) throw new UsageError('Give the host as its status page shows it, such as example.com.');
-        await (suspended ? suspensions.suspendHost(host) : suspensions.restoreHost(host));
-        process.stdout.write(`${done} ${host}.\n`);
+        let note = '';
+        if (!suspended) await suspensions.restoreHost(host);
+        else if (!(await suspensions.suspendHost(host)))
+          note = ' No proven site has that host now: check its spelling.';
+        process.stdout.write(`${done} ${host}.${note}\n`);
       }),
     );
   return parent;

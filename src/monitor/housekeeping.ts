@@ -1,5 +1,7 @@
-import { type Clock, DAY, MINUTE } from '../duration.js';
+import { CLOCK_SKEW_MS, type Clock, DAY, MINUTE } from '../duration.js';
+import { afterExpiry, withPassEndingBy } from '../sites/expiry.js';
 import type { SiteWriter } from '../sites/site-writer.js';
+import { PASS_LIFE_IN_INTERVALS } from '../sites/visibility.js';
 import type { Store } from '../store/store.js';
 import { nextSlot } from './checks/timing.js';
 
@@ -32,6 +34,15 @@ export class Housekeeping {
     return sites.length === SITE_BATCH;
   }
 
+  /** The public stops seeing a pass by its date alone. This tells the owner. */
+  async endPasses(): Promise<boolean> {
+    const { store, writer, clock } = this.deps;
+    const now = clock();
+    const sites = await store.sites.withPassEnding({ after: 0, by: now }, SITE_BATCH);
+    for (const { id } of sites) await writer.change(id, (site) => afterExpiry(site, now));
+    return sites.length === SITE_BATCH;
+  }
+
   async prune(): Promise<boolean> {
     const { store, clock, retentionMs } = this.deps;
     const now = clock();
@@ -41,11 +52,18 @@ export class Housekeeping {
       await store.credentials.prune(now, BATCH),
       await store.counters.prune(now, BATCH),
     ];
-    return [
-      removed.includes(BATCH),
-      await this.#purgeTombstones(now),
+    return (await this.#purgeTombstones(now)) || removed.includes(BATCH);
+  }
+
+  /** Nothing may wait for a date that came from a longer `CHECK_INTERVAL`, or from a clock that was ahead. */
+  async pullInDates(): Promise<boolean> {
+    const now = this.deps.clock();
+    const more = [
+      await this.#pullInPasses(now),
       await this.#pullInDueTimes(now),
-    ].includes(true);
+      await this.#pullInAlerts(now),
+    ];
+    return more.includes(true);
   }
 
   /** The history goes once more: a worker may have filed a check just after the site was deleted. */
@@ -59,7 +77,26 @@ export class Housekeeping {
     return ids.length === SITE_BATCH;
   }
 
-  /** After `CHECK_INTERVAL` is shortened, a due time from the old one would let the pass run out first. */
+  async #pullInPasses(now: number): Promise<boolean> {
+    const { store, writer, intervalMs } = this.deps;
+    const end = now + PASS_LIFE_IN_INTERVALS * intervalMs;
+    const tooLate = { after: end + CLOCK_SKEW_MS, by: Number.MAX_SAFE_INTEGER };
+    const sites = await store.sites.withPassEnding(tooLate, SITE_BATCH);
+    for (const { id } of sites) await writer.change(id, (site) => withPassEndingBy(site, end, now));
+    return sites.length === SITE_BATCH;
+  }
+
+  async #pullInAlerts(now: number): Promise<boolean> {
+    const { store, leaseMs } = this.deps;
+    const alerts = await store.alerts.touchedAfter(now + CLOCK_SKEW_MS, SITE_BATCH);
+    for (const alert of alerts) {
+      // One that is on its way keeps a lease, or it would be sent twice.
+      const dueAt = alert.state === 'sending' ? now + leaseMs : now;
+      await store.alerts.update(alert, { dueAt, touchedAt: now, createdAt: Math.min(alert.createdAt, now) });
+    }
+    return alerts.length === SITE_BATCH;
+  }
+
   async #pullInDueTimes(now: number): Promise<boolean> {
     const { store, writer, intervalMs, leaseMs } = this.deps;
     const horizon = now + 2 * Math.max(intervalMs, leaseMs);

@@ -3,6 +3,9 @@ import { OUTCOMES } from '../check/report.js';
 import { type Clock, SECOND, waitAtMost } from '../duration.js';
 import type { Store } from '../store/store.js';
 
+/** On a small service, these would show anyone why a badge turned. */
+const TELLING = /^saltedhashed_(checks_total|checks_postponed_total|alert_)/;
+
 /** Prometheus metrics. Every label comes from a fixed list, so none can name a site or a person. */
 export class Metrics {
   readonly registry = new Registry();
@@ -24,6 +27,16 @@ export class Metrics {
     this.gauge('alert_backlog', 'Alerts that are neither delivered nor given up.', () =>
       store.alerts.backlog(),
     );
+  }
+
+  /** The text for anyone: every series but those on outcomes and alerts. */
+  publicText(): Promise<string> {
+    const open = new Registry();
+    for (const { name } of this.registry.getMetricsAsArray()) {
+      const metric = this.registry.getSingleMetric(name);
+      if (metric && !TELLING.test(name)) open.registerMetric(metric);
+    }
+    return open.metrics();
   }
 
   watchProcess(): void {

@@ -1,15 +1,11 @@
-import cron, { type ScheduledTask } from 'node-cron';
 import type { Logger } from 'pino';
-import { SECOND } from '../duration.js';
 import { turnOf } from '../sites/schedule.js';
 import type { SiteWriter } from '../sites/site-writer.js';
 import type { Courier } from './alerts/courier.js';
 import type { Scheduler } from './checks/scheduler.js';
 import type { Housekeeping } from './housekeeping.js';
 import { Pump } from './pump.js';
-
-/** Leaves time to hand back what is unfinished within the ten seconds that Docker waits. */
-const GRACE_MS = 5 * SECOND;
+import { Ticker } from './ticker.js';
 
 interface Dependencies {
   scheduler: Scheduler;
@@ -21,47 +17,46 @@ interface Dependencies {
 
 /** A worker's heartbeat. It only ticks: what is due lives in the database. */
 export class Monitor {
-  readonly #filing: Pump;
-  readonly #pruning: Pump;
-  #tasks: ScheduledTask[] = [];
+  readonly #eachSecond: Pump[];
+  readonly #eachMinute: Pump[];
+  readonly #ticker: Ticker;
 
   constructor(private readonly deps: Dependencies) {
     const { housekeeping, log } = deps;
-    const report = (error: unknown): void => log.error({ err: error }, 'housekeeping failed');
-    this.#filing = new Pump(() => housekeeping.fileOutboxes(), report);
-    this.#pruning = new Pump(() => housekeeping.prune(), report);
+    const chore = (work: () => Promise<boolean>): Pump =>
+      new Pump(work, (error) => log.error({ err: error }, 'housekeeping failed'));
+    this.#eachSecond = [chore(() => housekeeping.fileOutboxes()), chore(() => housekeeping.endPasses())];
+    this.#eachMinute = [chore(() => housekeeping.pullInDates()), chore(() => housekeeping.prune())];
+    this.#ticker = new Ticker({ onSecond: () => this.onSecond(), onMinute: () => this.onMinute() }, log);
   }
 
   start(): void {
-    const { scheduler, couriers, writer, log } = this.deps;
-    const deliver = (): void => {
+    const { scheduler, couriers, writer } = this.deps;
+    writer.on('alerted', () => {
       for (const courier of couriers) courier.wake();
-    };
-    const tick = (): void => {
-      scheduler.wake();
-      this.#filing.wake();
-      deliver();
-    };
-    writer.on('alerted', deliver).on('written', (site) => {
+    });
+    writer.on('written', (site) => {
+      scheduler.stopOutdated(site);
       if (turnOf(site).kind === 'requested') scheduler.wake();
     });
-    // A missed tick loses nothing, and in UTC no change of daylight saving time can skip an hour of them.
-    const options = { timezone: 'UTC', suppressMissedWarning: true, logger: log };
-    this.#tasks = [
-      cron.schedule('* * * * * *', tick, options),
-      cron.schedule('* * * * *', () => this.#pruning.wake(), options),
-    ];
-    tick();
-    this.#pruning.wake();
+    this.#ticker.start();
   }
 
-  async stop(): Promise<void> {
+  onSecond(): void {
+    const { scheduler, couriers } = this.deps;
+    for (const part of [scheduler, ...couriers, ...this.#eachSecond]) part.wake();
+  }
+
+  onMinute(): void {
+    for (const chore of this.#eachMinute) chore.wake();
+  }
+
+  async stop(graceMs: number): Promise<void> {
     const { scheduler, couriers } = this.deps;
     await Promise.all([
-      ...this.#tasks.map((task) => task.destroy()),
-      ...[scheduler, ...couriers].map((part) => part.stop(GRACE_MS)),
-      this.#filing.stop(),
-      this.#pruning.stop(),
+      this.#ticker.stop(),
+      ...[scheduler, ...couriers].map((part) => part.stop(graceMs)),
+      ...[...this.#eachSecond, ...this.#eachMinute].map((chore) => chore.stop()),
     ]);
   }
 }

@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { SECOND, waitAtMost } from '../duration.js';
 import { Metrics } from '../monitor/metrics.js';
+import type { Monitor } from '../monitor/monitor.js';
 import { operations } from '../web/operations.js';
 import { newServer } from '../web/server.js';
 import type { Services } from '../web/services.js';
@@ -10,11 +11,16 @@ import { buildOutside, type Surroundings } from './outside.js';
 export const ROLES = ['all', 'web', 'worker'] as const;
 export type Role = (typeof ROLES)[number];
 
+/** Leaves time to hand back what is unfinished within the ten seconds that Docker waits. */
+const GRACE_MS = 5 * SECOND;
+
 export interface Service {
   app: FastifyInstance;
   metrics: Metrics;
   /** Absent in a worker. */
   web: Services | undefined;
+  /** Absent in a web process. */
+  monitor: Monitor | undefined;
   /** Starts the work that no request asks for. Listening is the caller's business. */
   start(): void;
   /** Finishes or hands back the work in hand, then closes the store. */
@@ -24,6 +30,7 @@ export interface Service {
 /** Builds the object graph for a role. Each half is loaded only by a process that plays it. */
 export async function buildService(core: Core, role: Role, surroundings: Surroundings): Promise<Service> {
   const { config, store, clock } = core;
+  const { graceMs = GRACE_MS } = surroundings;
   const outside = buildOutside(core, surroundings);
   const metrics = new Metrics(store, clock);
   const monitor =
@@ -38,7 +45,7 @@ export async function buildService(core: Core, role: Role, surroundings: Surroun
   async function closeServer(): Promise<void> {
     const closed = app.close();
     await waitAtMost(
-      5 * SECOND,
+      GRACE_MS,
       closed.then(() => web?.signIn.idle()),
     );
     app.server.closeAllConnections();
@@ -49,12 +56,13 @@ export async function buildService(core: Core, role: Role, surroundings: Surroun
     app,
     metrics,
     web,
+    monitor,
     start() {
       web?.board.start();
       monitor?.start();
     },
     async stop() {
-      await Promise.all([closeServer(), monitor?.stop(), web?.board.stop()]);
+      await Promise.all([closeServer(), monitor?.stop(graceMs), web?.board.stop()]);
       await store.close();
     },
   };

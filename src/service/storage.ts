@@ -22,10 +22,11 @@ function keyPath({ dataDir }: Config): string {
 
 /** Loads only the driver that is used. */
 export async function openStore(config: Config): Promise<Store> {
-  if (config.mongodbUrl) return (await import('../store/mongo/open.js')).openMongo(config.mongodbUrl);
+  if (config.mongodbUrl)
+    return (await import('../store/mongo/open.js')).openMongo(config.mongodbUrl, config.checkIntervalMs);
   const { openSqlite } = await import('../store/sqlite/open.js');
   try {
-    return openSqlite(sqlitePath(config));
+    return openSqlite(sqlitePath(config), config.checkIntervalMs);
   } catch (error) {
     if (!['EACCES', 'EEXIST', 'ENOENT', 'ENOTDIR', 'EPERM', 'EROFS'].includes(errorCode(error))) throw error;
     throw new UsageError(`DATA_DIR takes a folder that can be written to: ${(error as Error).message}`);

@@ -17,13 +17,13 @@ async function buildOidc({ config }: Core, outside: Outside): Promise<Oidc | und
 }
 
 export async function buildWebServices(core: Core, outside: Outside, metrics: Metrics): Promise<Services> {
-  const { config, store, vault, writer, clock, quota, sites, accounts, credentials } = core;
+  const { config, store, vault, writer, clock, quota, sites, accounts, credentials, suspensions } = core;
   const { log, mailer } = outside;
-  const intervalMs = config.checkIntervalMs;
 
-  const board = new PassBoard({ passes: store.passes, clock, intervalMs, log });
+  const board = new PassBoard({ passes: store.passes, clock, log });
   writer.on('writing', (host, write) => board.touched(host, write));
-  const search = new TokenSearch(outside.outboundFor('proofs'), outside.resolveTxt);
+  const searchFor = (accountId: string): TokenSearch =>
+    new TokenSearch(outside.outboundFor('proofs', accountId), outside.resolveTxt);
   const linksPerRecipient = quota('links', 5, 15 * MINUTE);
 
   return {
@@ -38,8 +38,8 @@ export async function buildWebServices(core: Core, outside: Outside, metrics: Me
     ping: store.ping,
     cookieKey: vault.cookieKey,
     writesPerClient: quota('writes', config.rateLimit, MINUTE),
-    publicRecord: new PublicRecord({ store, clock, intervalMs }),
-    proofs: new Proofs({ store, writer, search, clock }),
+    publicRecord: new PublicRecord({ store, clock }),
+    proofs: new Proofs({ store, writer, suspensions, searchFor, clock }),
     signIn: new SignIn({
       store,
       accounts,

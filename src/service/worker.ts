@@ -1,3 +1,4 @@
+import { DAY } from '../duration.js';
 import { HashGate } from '../hashes/gate.js';
 import { emailChannel, webhookChannel } from '../monitor/alerts/channels.js';
 import { Courier } from '../monitor/alerts/courier.js';
@@ -7,37 +8,45 @@ import { SiteChecker } from '../monitor/checks/site-checker.js';
 import { Housekeeping } from '../monitor/housekeeping.js';
 import type { Metrics } from '../monitor/metrics.js';
 import { Monitor } from '../monitor/monitor.js';
-import { TokenSearch } from '../sites/token-search.js';
+import type { Outbound } from '../net/outbound.js';
 import type { Core } from './core.js';
 import type { Outside } from './outside.js';
 
 export function buildWorker(core: Core, outside: Outside, metrics: Metrics): Monitor {
-  const { config, store, vault, writer, clock, hashingBudget } = core;
-  const { log, mailer } = outside;
+  const { config, store, vault, writer, clock, quota, hashingBudget, suspensions } = core;
+  const { log, mailer, resolveTxt, outboundFor } = outside;
   const { baseUrl, leaseMs, retentionMs, checkIntervalMs: intervalMs } = config;
   const shared = { store, vault, writer, metrics, clock, log, leaseMs, intervalMs };
 
   const gate = new HashGate({ slots: config.hashingSlots });
-  const outbound = outside.outboundFor('checks');
   const network = new OwnNetwork({
+    ...shared,
     sites: store.sites,
-    outbound: config.canaryUrl ? outside.trustedOutbound : outbound,
-    canaryUrl: config.canaryUrl,
-    clock,
-    log,
+    outboundFor: (accountId) => outboundFor('witnesses', accountId),
+    canary: config.canaryUrl && { url: config.canaryUrl, outbound: outside.trustedOutbound },
   });
-  const search = new TokenSearch(outbound, outside.resolveTxt);
-  const checker = new SiteChecker({ ...shared, search, gate, hashingBudget, network });
+  const watched =
+    (purpose: 'checks' | 'webhooks') =>
+    (accountId: string): Outbound =>
+      network.watching(outboundFor(purpose, accountId));
+  const checker = new SiteChecker({
+    ...shared,
+    suspensions,
+    resolveTxt,
+    gate,
+    hashingBudget,
+    requestedEntries: quota('requested-entries', 100, DAY),
+    network,
+  });
   const scheduler = new Scheduler({
     ...shared,
-    schedule: store.schedule,
     checker,
-    outbound,
+    outboundFor: watched('checks'),
     hashingSlots: gate.slots,
   });
   const channels = [
     emailChannel({ mailer, accounts: store.accounts, baseUrl }),
-    webhookChannel({ outbound: outside.outboundFor('webhooks'), vault, baseUrl }),
+    webhookChannel({ outboundFor: watched('webhooks'), vault, baseUrl, clock }),
   ];
 
   metrics.gauge('hash_queue', 'Hashes that wait for a slot.', () => gate.waiting);

@@ -11,7 +11,13 @@ function isGoneForGood({ since, count, definite }: Misses, now: number, interval
 }
 
 export function lapsed(site: Site, cause: 'token-gone' | 'taken-over', now: number): Site {
-  const ended: Site = { ...startedOver(site), standing: null, ownership: { state: 'lapsed', lapsedAt: now } };
+  const ended: Site = {
+    ...startedOver(site),
+    standing: null,
+    reported: null,
+    signInMark: null,
+    ownership: { state: 'lapsed', lapsedAt: now },
+  };
   return withNotice(ended, lapseNotice(site, cause), now);
 }
 
@@ -23,7 +29,11 @@ export function afterSighting(site: Site, sighting: Sighting, now: number, inter
     return { ...site, ownership: { ...ownership, method: sighting.method, misses: null } };
   }
   const { since, count, definite } = ownership.misses ?? { since: now, count: 0, definite: 0 };
-  const misses = { since, count: count + 1, definite: definite + (sighting.kind === 'absent' ? 1 : 0) };
+  const misses = {
+    since: Math.min(since, now),
+    count: count + 1,
+    definite: definite + (sighting.kind === 'absent' ? 1 : 0),
+  };
   if (isGoneForGood(misses, now, intervalMs)) return lapsed(site, 'token-gone', now);
   return { ...site, ownership: { ...ownership, misses } };
 }

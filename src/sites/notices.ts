@@ -1,56 +1,63 @@
-import { type Finding, isWorse, type Report } from '../check/report.js';
-import type { AlertEvent, Notice, Site, Standing } from '../store/records.js';
+// The words of the alerts that no check's report explains. `news.ts` has those that one does.
+import type { Finding } from '../check/report.js';
+import { type TitledFinding, titleOf } from '../check/titles.js';
+import type { AlertEvent, Notice, Pass, Site } from '../store/records.js';
 
-/** An outage is reported when this many checks in a row got no answer. */
-const FAILURES_FOR_OUTAGE = 3;
+const OWN_TITLES = new Map([
+  ['token-gone', 'The ownership token is gone'],
+  ['taken-over', 'Another account has proven the host'],
+  ['pass-expired', 'No check renewed the pass in time'],
+  ['sign-in-not-tried', 'Sign-in was not tried'],
+]);
+
+export function titledFindings({ findings }: Notice): TitledFinding[] {
+  return findings.map(({ code, message, fix }) => ({
+    code,
+    title: OWN_TITLES.get(code) ?? titleOf({ code }),
+    message,
+    fix,
+  }));
+}
 
 function plainNotice(event: AlertEvent, title: string, findings: Finding[]): Notice {
   return { event, title, outcome: null, grade: null, previousGrade: null, findings };
-}
-
-function changeFrom(before: Standing | null, { outcome, grade }: Report): [AlertEvent, string] | undefined {
-  if (!before || (before.outcome === outcome && before.grade === grade)) return undefined;
-  if (!grade) return ['unproven', 'password storage can no longer be proven'];
-  if (!before.grade) {
-    return outcome === 'passed'
-      ? ['recovered', `recovered: proven with grade ${grade}`]
-      : ['grade-dropped', `grade dropped from unproven to ${grade}`];
-  }
-  if (isWorse(grade, before.grade))
-    return ['grade-dropped', `grade dropped from ${before.grade} to ${grade}`];
-  return outcome === 'passed' ? ['recovered', `recovered from grade ${before.grade} to ${grade}`] : undefined;
-}
-
-/** What the owner should hear of a new report, given the site as it stood. At most one thing. */
-export function noticeOfReport(before: Site, report: Report, failures: number): Notice | undefined {
-  const wasDown = before.failures >= FAILURES_FOR_OUTAGE;
-  let change: [AlertEvent, string] | undefined;
-  if (report.outcome !== 'unreachable') {
-    change = changeFrom(before.standing, report);
-    if (wasDown)
-      change ??= [
-        'recovered',
-        `reachable again, ${report.grade ? `with grade ${report.grade}` : 'but unproven'}`,
-      ];
-  } else if (!wasDown && failures >= FAILURES_FOR_OUTAGE) {
-    change = ['unreachable', `unreachable in ${failures} checks in a row`];
-  }
-  if (!change) return undefined;
-  const { outcome, grade, findings } = report;
-  const previousGrade = before.standing?.grade ?? null;
-  return { event: change[0], title: `${before.host}: ${change[1]}`, outcome, grade, previousGrade, findings };
 }
 
 export function lapseNotice(site: Site, cause: 'token-gone' | 'taken-over'): Notice {
   const message =
     cause === 'token-gone'
       ? 'The ownership token was not found in several look-ups in a row.'
-      : 'The ownership token is gone, and another account has proven this host.';
+      : 'The ownership token was not found, and another account has proven this host.';
   const fix =
     'Checks and the pass have stopped. If the site is still yours, put the token back and prove it again.';
   return plainNotice('ownership-lapsed', `${site.host}: ownership has lapsed`, [
     { code: cause, message, fix },
   ]);
+}
+
+function whyNotRenewed({ paused, failures }: Site): Omit<Finding, 'code'> {
+  if (paused)
+    return { message: 'The site is paused, so it was not checked.', fix: 'Resume it to earn a new pass.' };
+  if (failures > 0) {
+    return {
+      message: 'The latest checks got no hash.',
+      fix: 'Mend the endpoint. The next passing check brings the badge back.',
+    };
+  }
+  return {
+    message:
+      'This service did not get to check the site: it was down, behind, offline, or at one of its limits.',
+    fix: 'Press “Check now”. If that brings no result, ask the operator of this service.',
+  };
+}
+
+export function expiryNotice(site: Site, { grade }: Pass): Notice {
+  const outage = site.failures > 0 ? (site.latestCheck?.findings ?? []) : [];
+  const findings = [{ code: 'pass-expired', ...whyNotRenewed(site) }, ...outage];
+  return {
+    ...plainNotice('pass-expired', `${site.host}: the pass has run out`, findings),
+    previousGrade: grade,
+  };
 }
 
 export function testNotice(site: Site): Notice {

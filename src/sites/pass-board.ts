@@ -14,6 +14,7 @@ const MAX_GAP_MS = MINUTE;
 const RELOAD_MS = 30 * MINUTE;
 const LOOK_UP_MS = 2 * SECOND;
 const BATCH = 500;
+const EVERY_PASS = { checkedBy: Number.MAX_SAFE_INTEGER, endsAfter: 0, containing: '' };
 
 /**
  * Every pass on show, in memory, so that a badge costs no query. It follows the store's change feed.
@@ -31,7 +32,7 @@ export class PassBoard {
   #timer: NodeJS.Timeout | undefined;
   #polling: Promise<void> | undefined;
 
-  constructor(private readonly deps: { passes: PassStore; clock: Clock; intervalMs: number; log: Logger }) {}
+  constructor(private readonly deps: { passes: PassStore; clock: Clock; log: Logger }) {}
 
   start(): void {
     const poll = (): void => {
@@ -53,7 +54,7 @@ export class PassBoard {
     const now = this.deps.clock();
     const age = now - this.#polledAt;
     if (age >= 0 && age < TRUST_MS && !this.#dirty.has(host)) {
-      return visiblePass(this.#passes.get(host), now, this.deps.intervalMs);
+      return visiblePass(this.#passes.get(host), now);
     }
     return this.#storeDown ? null : this.#lookUp(host);
   }
@@ -80,10 +81,10 @@ export class PassBoard {
     const touched = [...this.#dirty.keys()];
     try {
       const { hosts, cursor } = await passes.changes(
-        startedAt - this.#polledAt < MAX_GAP_MS ? this.#cursor : undefined,
+        Math.abs(startedAt - this.#polledAt) < MAX_GAP_MS ? this.#cursor : undefined,
       );
       this.#storeDown = false;
-      if (hosts === 'unknown' || startedAt - this.#loadedAt > RELOAD_MS) {
+      if (hosts === 'unknown' || Math.abs(startedAt - this.#loadedAt) > RELOAD_MS) {
         await this.#reload();
         this.#loadedAt = startedAt;
       } else {
@@ -101,9 +102,9 @@ export class PassBoard {
   }
 
   async #lookUp(host: string): Promise<Pass | null> {
-    const { passes, clock, intervalMs } = this.deps;
+    const { passes, clock } = this.deps;
     const found = await waitAtMost(LOOK_UP_MS, passes.ofHosts([host])).catch(() => undefined);
-    return visiblePass(found?.[0], clock(), intervalMs);
+    return visiblePass(found?.[0], clock());
   }
 
   async #reload(): Promise<void> {
@@ -111,7 +112,7 @@ export class PassBoard {
     this.#polledAt = Number.NEGATIVE_INFINITY;
     this.#passes.clear();
     for (let after: string | undefined = ''; after !== undefined; ) {
-      const batch = await this.deps.passes.list({ checkedAfter: 0, containing: '' }, { after, limit: BATCH });
+      const batch = await this.deps.passes.list(EVERY_PASS, { after, limit: BATCH });
       this.#remember(batch);
       after = batch.at(-1)?.host;
       await yieldToIo();
@@ -128,7 +129,7 @@ export class PassBoard {
   }
 
   #remember(found: ShownPass[]): void {
-    for (const { host, grade, algorithm, checkedAt } of found)
-      this.#passes.set(host, { grade, algorithm, checkedAt });
+    for (const { host, grade, algorithm, checkedAt, expiresAt, signInPath } of found)
+      this.#passes.set(host, { grade, algorithm, checkedAt, expiresAt, signInPath });
   }
 }

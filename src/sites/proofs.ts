@@ -1,3 +1,4 @@
+import type { Suspensions } from '../accounts/suspensions.js';
 import { type Clock, MINUTE } from '../duration.js';
 import { PostponedError } from '../net/outbound.js';
 import type { ProofMethod, Site } from '../store/records.js';
@@ -7,12 +8,15 @@ import { Refusal } from './refusal.js';
 import { withCheckRequested } from './schedule.js';
 import type { SiteWriter } from './site-writer.js';
 import { noSuchSite } from './sites.js';
+import { isCheckable } from './state.js';
 import type { TokenSearch } from './token-search.js';
 
 interface Dependencies {
   store: Pick<Store, 'sites' | 'suspensions'>;
   writer: SiteWriter;
-  search: TokenSearch;
+  suspensions: Suspensions;
+  /** A search that counts against this account's share of the limit for one address. */
+  searchFor: (accountId: string) => TokenSearch;
   clock: Clock;
 }
 
@@ -34,14 +38,12 @@ export class Proofs {
   }
 
   async #prove(site: Site): Promise<Site> {
-    const { store, writer, search, clock } = this.deps;
-    const sighting = await search.everywhere(site);
+    const { store, writer, suspensions, searchFor, clock } = this.deps;
+    const sighting = await searchFor(site.accountId).everywhere(site);
     if (sighting.kind !== 'found') throw new Refusal('refused', `The token was not found. ${sighting.seen}`);
 
     // Whether a host is suspended, or registered at all, is told only to someone who controls it.
-    if (await store.suspensions.has(site.host)) {
-      throw new Refusal('refused', 'The operator of this service has suspended this host.');
-    }
+    await this.#refuseIfSuspended(site);
     const holder = await store.sites.byProvenHost(site.host);
     if (holder && holder.id !== site.id) await this.#displace(holder, site, sighting.method);
 
@@ -55,11 +57,19 @@ export class Proofs {
       };
       return withCheckRequested(owned, now);
     });
-    return proven ?? noSuchSite();
+    // A suspension is stored before its site is looked for, and this site before its suspension is.
+    // So when the two come together, at least one sees the other.
+    return (proven && (await suspensions.enforce(proven))) ?? noSuchSite();
+  }
+
+  async #refuseIfSuspended({ host }: Site): Promise<void> {
+    if (await this.deps.store.suspensions.has(host)) {
+      throw new Refusal('refused', 'The operator of this service has suspended this host.');
+    }
   }
 
   async #displace(holder: Site, claimant: Site, method: ProofMethod): Promise<void> {
-    const { writer, search, clock } = this.deps;
+    const { writer, searchFor, clock } = this.deps;
     if (holder.ownership.state !== 'proven') return;
     const who = holder.accountId === claimant.accountId ? `Your site ${holder.baseUrl}` : 'Another account';
     const refuse = (reason: string): Refusal =>
@@ -68,12 +78,15 @@ export class Proofs {
     if (method === 'http' && holder.ownership.method !== 'http') {
       throw refuse('and a proof over plain HTTP cannot displace one over HTTPS or DNS. Use one of those.');
     }
-    const former = await search.again(holder, holder.ownership.method);
+    const former = await searchFor(claimant.accountId).again(holder, holder.ownership.method);
     if (former.kind === 'found')
       throw refuse('and its token is still in place. Remove that token and try again.');
-    if (former.kind === 'unclear')
+    // A site that is being checked lapses by itself if the doubt lasts. One that is not would never do so.
+    if (former.kind === 'unclear' && isCheckable(holder))
       throw refuse('and we could not tell whether its token is gone. Try again later.');
 
+    // The look-up may have taken seconds.
+    await this.#refuseIfSuspended(claimant);
     await writer.change(holder.id, (latest) =>
       latest.ownership.state === 'proven' ? lapsed(latest, 'taken-over', clock()) : undefined,
     );

@@ -2,50 +2,58 @@ import { domainToASCII } from 'node:url';
 import type { Grade } from '../check/report.js';
 import type { Clock } from '../duration.js';
 import { type Page, readPage } from '../store/page.js';
-import type { Pass } from '../store/records.js';
+import { type Check, type Pass, timeOfId } from '../store/records.js';
 import type { Range, ShownPass, Store } from '../store/store.js';
-import { staleAt, visiblePass } from './visibility.js';
+import { visibleAt, visiblePass } from './visibility.js';
 
 const HISTORY_LENGTH = 45;
+/** Enough to fill the history, although many checks may make one gap in it. */
+const CHECKS_READ = 3 * HISTORY_LENGTH;
 
 export interface PublicStatus {
   pass: Pass;
-  /** Newest first. A check that did not pass has no grade, whatever the reason was. */
-  history: { checkedAt: number; grade: Grade | null }[];
+  /** Newest first. A gap stands for all the checks between two passes. */
+  history: ({ checkedAt: number; grade: Grade } | 'gap')[];
+}
+
+/** An outage is retried sooner than a failure, so a gap must show neither its checks' times nor their number. */
+function historyOf(checks: Check[]): PublicStatus['history'] {
+  const history: PublicStatus['history'] = [];
+  for (const { outcome, grade, checkedAt } of checks) {
+    if (outcome === 'passed' && grade) history.push({ checkedAt, grade });
+    else if (history.at(-1) !== 'gap') history.push('gap');
+  }
+  // What went wrong before the first pass is no gap in anything.
+  if (history.at(-1) === 'gap') history.pop();
+  return history.slice(0, HISTORY_LENGTH);
 }
 
 /** What visitors may read beyond the badge. No finding leaves this class. */
 export class PublicRecord {
-  constructor(
-    private readonly deps: {
-      store: Pick<Store, 'sites' | 'checks' | 'passes'>;
-      clock: Clock;
-      intervalMs: number;
-    },
-  ) {}
+  constructor(private readonly deps: { store: Pick<Store, 'sites' | 'checks' | 'passes'>; clock: Clock }) {}
 
   /** Null alike for a site that is unknown, private, failing or overdue. */
   async statusOf(host: string): Promise<PublicStatus | null> {
-    const { store, clock, intervalMs } = this.deps;
+    const { store, clock } = this.deps;
     const site = await store.sites.byProvenHost(host);
-    const pass = visiblePass(site?.shown, clock(), intervalMs);
+    const pass = visiblePass(site?.shown, clock());
     if (!site || !pass) return null;
-    const checks = await store.checks.ofSite(site.id, { limit: HISTORY_LENGTH });
-    const history = checks.map(({ checkedAt, outcome, grade }) => ({
-      checkedAt,
-      grade: outcome === 'passed' ? grade : null,
-    }));
-    return { pass, history };
+    const checks = await store.checks.ofSite(site.id, { limit: CHECKS_READ });
+    // Checks since the pass are unreachable ones. A gap that left the pass standing would give that away.
+    const shown = checks.filter(
+      ({ id, checkedAt }) => timeOfId(id) > site.publicAfter && checkedAt <= pass.checkedAt,
+    );
+    return { pass, history: historyOf(shown) };
   }
 
   directory(search: string, range: Range): Promise<Page<ShownPass>> {
-    const { store, clock, intervalMs } = this.deps;
+    const { store, clock } = this.deps;
     const typed = search
       .trim()
       .toLowerCase()
       .replace(/^https?:\/\/|\/.*$/g, '');
     const containing = /^[ -~]*$/.test(typed) ? typed : domainToASCII(typed) || typed;
-    const filter = { checkedAfter: staleAt(clock(), intervalMs), containing };
+    const filter = { ...visibleAt(clock()), containing };
     return readPage(
       range,
       (wider) => store.passes.list(filter, wider),

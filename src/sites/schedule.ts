@@ -5,6 +5,9 @@ import type { Site } from '../store/records.js';
 /** The due time of a check that someone is waiting for. It sorts ahead of all planned ones. */
 export const AT_ONCE = 0;
 
+/** For a site that may not be checked. With its lease gone, a check that is running stops. */
+export const NO_TURN = { dueAt: null, lease: null, recheck: false } as const;
+
 export type Turn =
   | { kind: 'none' }
   | { kind: 'requested' }

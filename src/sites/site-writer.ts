@@ -1,7 +1,13 @@
 import { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Site } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import { settled } from './state.js';
+
+/** SQLite holds every request while it deletes, so a long history goes in pieces of a few milliseconds. */
+const REMOVAL_BATCH = 200;
+/** Between two pieces, requests are served and another process can take the write lock. */
+const REMOVAL_PAUSE_MS = 2;
 
 interface Events {
   writing: [host: string, write: Promise<unknown>];
@@ -48,8 +54,10 @@ export class SiteWriter extends EventEmitter<Events> {
   }
 
   async removeHistory(siteId: string): Promise<void> {
-    await this.store.alerts.removeOfSite(siteId);
-    await this.store.checks.removeOfSite(siteId);
+    for (const records of [this.store.alerts, this.store.checks]) {
+      while ((await records.removeOfSite(siteId, REMOVAL_BATCH)) === REMOVAL_BATCH)
+        await sleep(REMOVAL_PAUSE_MS);
+    }
   }
 
   #announced<T>({ host }: Site, write: Promise<T>): Promise<T> {

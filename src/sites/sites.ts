@@ -11,7 +11,7 @@ import { testNotice } from './notices.js';
 import { Refusal } from './refusal.js';
 import { withCheckRequested } from './schedule.js';
 import type { SiteWriter } from './site-writer.js';
-import { startedOver, withNotice } from './state.js';
+import { withEndpoint, withNotice } from './state.js';
 
 interface Dependencies {
   store: Pick<Store, 'sites' | 'checks' | 'alerts'>;
@@ -94,8 +94,7 @@ export class Sites {
         paused,
         ...(changes.alertWebhookUrl !== undefined && { sealedWebhookUrl }),
       };
-      if (path === undefined || path === latest.endpointPath) return next;
-      return { ...startedOver(next), endpointPath: path, latestCheck: null };
+      return path === undefined || path === latest.endpointPath ? next : withEndpoint(next, path);
     });
   }
 

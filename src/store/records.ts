@@ -3,11 +3,15 @@
 import { randomBytes } from 'node:crypto';
 import type { CheckMemory, Finding, Grade, Outcome, Report } from '../check/report.js';
 
-export const SCHEMA_VERSION = 1;
+export const SCHEMA_VERSION = 2;
 
 /** Ids sort by the time they were made, which makes each one a cursor for paging. */
 export function newId(now: number): string {
   return Math.floor(now).toString(16).padStart(12, '0') + randomBytes(10).toString('hex');
+}
+
+export function timeOfId(id: string): number {
+  return Number.parseInt(id.slice(0, 12), 16);
 }
 
 export const ID_PATTERN = '^[0-9a-f]{32}$';
@@ -36,6 +40,8 @@ export interface Check extends Report {
   id: string;
   siteId: string;
   checkedAt: number;
+  /** Whether the owner asked for it. Checks stored under schema 1 do not say. */
+  requested?: boolean;
 }
 
 export type ProofMethod = 'dns' | 'https' | 'http';
@@ -56,6 +62,10 @@ export interface Pass {
   grade: Grade;
   algorithm: string;
   checkedAt: number;
+  /** Set when the pass is earned. No change of settings makes it later. */
+  expiresAt: number;
+  /** The path of the login, if sign-in was verified there. */
+  signInPath: string | null;
 }
 
 export interface Standing {
@@ -86,13 +96,23 @@ export interface Site {
   latestCheck: Check | null;
   /** The latest conclusive check, if it passed on the present endpoint under the present proof. */
   pass: Pass | null;
-  /** That pass, while nothing but its age could keep it from the public. */
+  /** That pass, while nothing but the time could keep it from the public. */
   shown: Pass | null;
   /** The latest conclusive result, against which the next is compared for alerts. */
   standing: Standing | null;
   memory: CheckMemory | null;
   /** Unreachable checks in a row. */
   failures: number;
+  /** What the owner was told and has not yet heard the end of. */
+  reported: 'unreachable' | 'pass-expired' | null;
+  /** Null until sign-in is first verified. It is `missed` by one check, and `lost` once the owner is told. */
+  signInMark: 'verified' | 'missed' | 'lost' | null;
+  /** When a check was first put off for want of a network, if no check has been conclusive since. */
+  putOffSince: number | null;
+  /** The time in the id of its latest check or alert. The next is later, whatever the clock says. */
+  lastIdTime: number;
+  /** The public history holds only checks with a later time in their id. */
+  publicAfter: number;
 
   /** When a worker may claim the site. Read it through `turnOf` in sites/schedule.ts. */
   dueAt: number | null;
@@ -108,6 +128,9 @@ export const ALERT_EVENTS = [
   'unproven',
   'recovered',
   'unreachable',
+  'pass-expired',
+  'sign-in-lost',
+  'sign-in-restored',
   'ownership-lapsed',
   'test',
 ] as const;
@@ -129,6 +152,11 @@ export interface Delivery {
   state: 'pending' | 'sending' | 'delivered' | 'failed';
   /** The next attempt, or the end of the sender's lease. Null once settled. */
   dueAt: number | null;
+  /** What the clock said when the alert was made or last claimed, which shows a clock that has gone back. */
+  touchedAt: number;
+  /** The receiver asked for the wait until `dueAt`, so nothing may shorten it. */
+  waitAsked: boolean;
+  attempts: number;
   settledAt: number | null;
   lastError: string | null;
 }
@@ -138,7 +166,6 @@ export interface Alert extends Notice, Delivery {
   siteId: string;
   channel: Channel;
   createdAt: number;
-  attempts: number;
 }
 
 /** A host that the operator has barred. It outlives the site, so deleting and re-adding does not lift it. */

@@ -84,6 +84,8 @@ export interface SiteStore {
   tombstones(removedBy: number, limit: number): Promise<string[]>;
   purge(id: string): Promise<void>;
   withOutbox(limit: number): Promise<Site[]>;
+  /** Sites whose pass, shown or not, ends in this span. */
+  withPassEnding(span: { after: number; by: number }, limit: number): Promise<Site[]>;
   /** Most recently written first. */
   recent(limit: number): Promise<Site[]>;
 }
@@ -106,10 +108,16 @@ export interface FeedCursor {
   epoch: string;
 }
 
+export interface PassFilter {
+  checkedBy: number;
+  endsAfter: number;
+  containing: string;
+}
+
 export interface PassStore {
   ofHosts(hosts: string[]): Promise<ShownPass[]>;
   /** By host. */
-  list(filter: { checkedAfter: number; containing: string }, range: Range): Promise<ShownPass[]>;
+  list(filter: PassFilter, range: Range): Promise<ShownPass[]>;
   /**
    * The hosts of all sites written since the cursor, perhaps with others.
    * `unknown` when there is no cursor, or the store cannot vouch for a list.
@@ -122,13 +130,14 @@ export interface CheckStore {
   add(check: Check): Promise<void>;
   /** Newest first. */
   ofSite(siteId: string, range: Range): Promise<Check[]>;
-  removeOfSite(siteId: string): Promise<void>;
+  remove(id: string): Promise<void>;
+  removeOfSite(siteId: string, limit: number): Promise<number>;
   prune(checkedBy: number, limit: number): Promise<number>;
 }
 
 export interface AlertClaim {
   channel: Channel;
-  dueBy: number;
+  now: number;
   skipSites: string[];
   until: number;
 }
@@ -139,11 +148,13 @@ export interface AlertStore {
   /** Marks the longest-due alert as being sent and counts the attempt, in one atomic update. */
   claim(claim: AlertClaim): Promise<Alert | undefined>;
   /** Does nothing when the alert has been claimed again or has changed state since it was read. */
-  update(alert: Alert, delivery: Partial<Delivery>): Promise<void>;
+  update(alert: Alert, changes: Partial<Delivery & Pick<Alert, 'createdAt'>>): Promise<void>;
   /** Newest first. */
   ofSite(siteId: string, range: Range): Promise<Alert[]>;
   backlog(): Promise<number>;
-  removeOfSite(siteId: string): Promise<void>;
+  /** Alerts that are not settled, and were last touched after this time. */
+  touchedAfter(time: number, limit: number): Promise<Alert[]>;
+  removeOfSite(siteId: string, limit: number): Promise<number>;
   prune(settledBy: number, limit: number): Promise<number>;
 }
 
@@ -153,7 +164,10 @@ export interface Tally {
 }
 
 export interface CounterStore {
-  /** Adds to a counter that starts again from zero once its window has passed. */
+  /**
+   * Adds to a counter that starts again from zero once its window has passed, or if that window has not
+   * begun: the clock has then gone back.
+   */
   add(key: string, amount: number, windowMs: number, now: number): Promise<Tally>;
   prune(resetBy: number, limit: number): Promise<number>;
 }

@@ -1,5 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import ipaddr from 'ipaddr.js';
 import { SECOND, waitAtMost } from '../duration.js';
 import { bearerToken } from './bearer.js';
 import { sendProblem } from './problem.js';
@@ -8,6 +9,16 @@ import type { Services } from './services.js';
 function isSameSecret(given: string, expected: string): boolean {
   const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
   return timingSafeEqual(digest(given), digest(expected));
+}
+
+const NEARBY = ['loopback', 'private', 'uniqueLocal', 'linkLocal', 'carrierGradeNat'];
+const PROXY_HEADER = /^(via|forwarded|x-forwarded-.*|.*-(real|client|connecting)-ip)$/;
+
+/** Judged by the socket, whatever `TRUST_PROXY` says: a proxy is nearby too, but speaks for anyone. */
+function isDirectFromNearby({ headers, socket }: FastifyRequest): boolean {
+  const address = socket.remoteAddress ?? '';
+  const nearby = ipaddr.isValid(address) && NEARBY.includes(ipaddr.process(address).range());
+  return nearby && !Object.keys(headers).some((name) => PROXY_HEADER.test(name));
 }
 
 /** The routes that every process serves, workers too. */
@@ -49,6 +60,8 @@ export async function operations(
         detail: 'Send METRICS_TOKEN as "Authorization: Bearer <token>".',
       });
     }
-    return reply.type(metrics.registry.contentType).send(await metrics.registry.metrics());
+    const trusted = config.metricsToken || isDirectFromNearby(request);
+    const text = await (trusted ? metrics.registry.metrics() : metrics.publicText());
+    return reply.type(metrics.registry.contentType).send(text);
   });
 }

@@ -130,7 +130,7 @@ it('suspends and restores a site and an account beside the running service', asy
   expect([
     await run('suspend', 'account', 'no@example.com'),
     await run('suspend', 'site', 'no.example'),
-  ]).toEqual([2, 2]);
+  ]).toEqual([2, 0]);
 });
 
 it('runs the demo for real, and leaves nothing behind', async () => {

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { openLanes } from '../../src/monitor/checks/admission.ts';
-import { paceAmong } from '../../src/monitor/checks/pace.ts';
+import { paceOf, usualAnswerMs } from '../../src/monitor/checks/pace.ts';
 
 const NOW = 1000;
 const held = (count, more) =>
@@ -48,7 +48,8 @@ it("does not let one account's slow sites shut another out", () => {
 });
 
 it('tells a site that hangs from one in a queue, by how fast the others answer', () => {
-  const pace = (waitingMs, ...answers) => paceAmong(answers.map((answerMs) => ({ answerMs })))({ waitingMs });
+  const pace = (waitingMs, ...answers) =>
+    paceOf({ waitingMs }, usualAnswerMs(answers.map((answerMs) => ({ answerMs }))));
   expect([pace(100), pace(2000), pace(2000, 80, 90, 9000)]).toEqual(['working', 'hanging', 'hanging']);
   expect([pace(2000, 80, 1500, 1800), pace(9000, 80, 1500, 1800)]).toEqual(['waiting', 'hanging']);
 });

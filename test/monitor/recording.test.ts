@@ -5,13 +5,16 @@ import { aProvenSite, aReport } from '../support/records.ts';
 
 const NOW = 1_800_000_000_000;
 
-function after(results, { requested = false, site = aProvenSite('a.example') } = {}) {
+const SIGN_IN = { '✓': { verified: true, path: '/login' }, '✗': { verified: false, path: '/login' } };
+
+/** A grade may end with the result of a sign-in. */
+function after(results, { requested = false, site = aProvenSite('a.example'), checkedAt = NOW } = {}) {
   const result = (grade) => ({
-    report: aReport(grade),
+    report: aReport(grade.replace(/[✓✗]/, ''), { signIn: SIGN_IN[grade.at(-1)] ?? null }),
     memory: null,
     sighting: undefined,
     requested,
-    checkedAt: NOW,
+    checkedAt,
   });
   return results.split(' ').reduce((before, grade) => recorded(before, result(grade), DAY), site);
 }
@@ -28,8 +31,42 @@ it.each([
   ['A unreachable F', ['grade-dropped']],
   ['A unreachable unreachable unreachable unreachable A', ['unreachable', 'recovered']],
   ['A unreachable unreachable unreachable F', ['unreachable', 'grade-dropped']],
+  ['A A✓ A✓', []],
+  ['A✗ A✗ A✓', []],
+  ['A✓ A✗ A✓ A✗ A✓', []],
+  ['A✓ A✗ A✗ A✗ A✓ A✓', ['sign-in-lost', 'sign-in-restored']],
+  ['A✓ A A', ['sign-in-lost']],
+  ['A✓ unreachable unreachable A✗', []],
+  ['A✓ A✗ unreachable A✗', ['sign-in-lost']],
+  ['A✓ F✗ F✗ A✓', ['grade-dropped', 'recovered']],
+  ['A✓ F✗ A✗ A✓', ['grade-dropped', 'recovered', 'sign-in-restored']],
+  ['B✓ B✗ A✗', ['recovered', 'sign-in-lost']],
 ])('alerts after %s: %j', (results, events) => {
   expect(after(results).outbox.alerts.map(({ event }) => event)).toEqual(events);
+});
+
+it('says in one alert that the grade dropped and the mark was lost, and in one that both are back', () => {
+  expect(after('A✓ F✗ A✓').outbox.alerts.map(({ title }) => title)).toEqual([
+    'a.example: grade dropped from A to F, and sign-in is no longer verified',
+    'a.example: recovered from grade F to A, and sign-in is verified again',
+  ]);
+  expect(after('A✓ A A').outbox.alerts[0].findings).toMatchObject([{ code: 'sign-in-not-tried' }]);
+});
+
+it('marks a pass only while its own check verified sign-in', () => {
+  const paths = ['A✓', 'A✓ unreachable', 'A✓ A✗', 'A✓ A'].map((results) => after(results).pass.signInPath);
+  expect(paths).toEqual(['/login', '/login', null, null]);
+});
+
+it('tells of a pass that ran out before the check that renews it, in that order', () => {
+  const { alerts } = after('A', { site: after('A'), checkedAt: NOW + 3 * DAY }).outbox;
+  expect(alerts.map(({ event }) => event)).toEqual(['pass-expired', 'recovered']);
+  expect(alerts[0].id < alerts[1].id).toBe(true);
+});
+
+it('keeps history in order when the clock goes back', () => {
+  const [first, second] = after('A', { site: after('A'), checkedAt: NOW - DAY }).outbox.checks;
+  expect(first.id < second.id).toBe(true);
 });
 
 it('confirms no outage from checks that the owner asked for', () => {

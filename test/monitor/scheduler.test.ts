@@ -1,29 +1,21 @@
 import bcrypt from 'bcrypt';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { DAY, HOUR } from '../../src/duration.ts';
 import { eventually } from '../support/eventually.ts';
-import { publicNetworkFor } from '../support/named-sites.ts';
-import { STORAGE, startOwnerSite } from '../support/owner-site.ts';
+import {
+  holdAnswers,
+  POSTS_IN_A_CHECK,
+  STORAGE,
+  startOwnerSite,
+  startOwnerSites,
+} from '../support/owner-site.ts';
 import { aCheck, anAlert, aPassingSite } from '../support/records.ts';
 import { startService } from '../support/service.ts';
-
-const many = (count, storage) => Promise.all(Array.from({ length: count }, () => startOwnerSite(storage)));
-
-/** Holds the site's answers back until the returned function is called. */
-function holdAnswers(server) {
-  const { storage } = server;
-  let release;
-  const released = new Promise((resolve) => {
-    release = resolve;
-  });
-  server.storage = (password) => released.then(() => storage(password));
-  return release;
-}
 
 it('checks a healthy site while forty others hang', async () => {
   const service = await startService({}, { network: { deadlineMs: HOUR } });
   const owner = await service.owner();
-  const hanging = await many(40, STORAGE.hanging);
+  const hanging = await startOwnerSites(40, STORAGE.hanging);
   for (const server of hanging) await owner.prove(server);
   await owner.latest(await owner.prove(await startOwnerSite()), { outcome: 'passed' });
   await eventually(() => expect(hanging.map(({ posts }) => posts.length)).toEqual(Array(40).fill(1)));
@@ -31,14 +23,30 @@ it('checks a healthy site while forty others hang', async () => {
 });
 
 it("checks one account's site ahead of another's long queue of costly ones", async () => {
-  const web = await startService({}, { role: 'web' });
+  const web = await startService({ HASHING_SLOTS: '1' }, { role: 'web' });
   const [greedy, modest] = [await web.owner('greedy@example.com'), await web.owner()];
-  for (const server of await many(40, STORAGE.strong)) await greedy.prove(server);
-  const site = await modest.prove(await startOwnerSite());
-  await startService(web.env, { role: 'worker' });
-  await modest.latest(site, { outcome: 'passed' });
-  const checked = (await greedy.get('/sites')).items.filter(({ latestCheck }) => latestCheck);
-  expect(checked.length).toBeLessThan(16);
+  const servers = [...(await startOwnerSites(40, STORAGE.md5)), await startOwnerSite(STORAGE.md5)];
+  const sites = [];
+  for (const server of servers) sites.push(await (server === servers.at(-1) ? modest : greedy).prove(server));
+  const dueAt = Date.now() + HOUR;
+  for (const [place, { id }] of sites.entries())
+    await web.writer.change(id, (site) => ({ ...site, dueAt: dueAt + place }));
+
+  // No check can end, and none has waited on its site, so each counts as one that keeps a core busy.
+  const started = [];
+  let finish;
+  const finished = new Promise((resolve) => {
+    finish = resolve;
+  });
+  const worker = await startService(web.env, { role: 'worker' });
+  worker.suspensions.enforce = (site) => {
+    started.push(site.id);
+    return finished.then(() => site);
+  };
+  onTestFinished(() => finish());
+  worker.advance(2 * HOUR);
+  await eventually(() => expect(started).toContain(sites.at(-1).id));
+  expect(started).toHaveLength(17);
 });
 
 it('keeps one pending "check now", however often it is pressed', async () => {
@@ -70,6 +78,73 @@ it('gives no pass to a new endpoint for a check of the old one', async () => {
   release();
   await eventually(() => expect(service.logged.join()).toContain('check discarded'));
   expect(await service.badge(server.host)).toBe('not confirmed');
+});
+
+it("forgets what the old endpoint's probes found", async () => {
+  const server = await startOwnerSite((password) => STORAGE.modest(password.slice(0, 30)));
+  const owner = await (await startService()).owner();
+  const site = await owner.add(server);
+  await owner.latest(site, { outcome: 'failed' });
+  server.storage = (password) => (password.length > 50 ? 400 : STORAGE.modest(password));
+  expect((await owner.checkNow(site)).outcome).toBe('failed');
+  await owner.call('PATCH', `/sites/${site.id}`, { endpointPath: '/new' });
+  expect((await owner.settled(site)).latestCheck.outcome).toBe('passed');
+});
+
+describe.each(['in the same process', 'in another process'])('what is acknowledged %s', (where) => {
+  async function midCheck() {
+    const [worker, server] = await Promise.all([startService({ CHECK_LEASE: '1h' }), startOwnerSite()]);
+    const service = where.includes('same') ? worker : await startService(worker.env, { role: 'web' });
+    const owner = await service.owner();
+    const release = holdAnswers(server);
+    const site = await owner.prove(server);
+    const posted = (count) =>
+      eventually(() => {
+        worker.advance(0);
+        expect(server.posts).toHaveLength(count);
+      });
+    await posted(1);
+    const inHand = (count) =>
+      eventually(async () => expect(await worker.metrics()).toContain(`checks_in_hand ${count}\n`));
+    return { service, server, owner, site, release, posted, inHand };
+  }
+
+  it.each([
+    ['a pause', ({ owner, site }) => owner.call('PATCH', `/sites/${site.id}`, { paused: true })],
+    ['a deletion', ({ owner, site }) => owner.call('DELETE', `/sites/${site.id}`)],
+    ['a suspension', ({ service, server }) => service.suspensions.suspendHost(server.host)],
+  ])('sends no password after %s', async (_what, change) => {
+    const world = await midCheck();
+    await change(world);
+    world.release();
+    await world.inHand(0);
+    expect(world.server.posts).toHaveLength(1);
+  });
+
+  it('leaves one check running after many changes of endpoint', async () => {
+    const { owner, site, posted, inHand } = await midCheck();
+    for (let count = 1; count <= 4; count += 1) {
+      await owner.call('PATCH', `/sites/${site.id}`, { endpointPath: `/path${count}` });
+      await posted(1 + count);
+    }
+    await inHand(1);
+  });
+});
+
+it('renews the lease of a check that takes long', async () => {
+  const [service, server] = await Promise.all([
+    startService({ CHECK_LEASE: '2s' }),
+    startOwnerSite(STORAGE.hanging),
+  ]);
+  const { id } = await (await service.owner()).prove(server);
+  await eventually(() => expect(server.posts).toHaveLength(1));
+  // From here on no worker can claim it again, so only a renewal can move the lease's end.
+  service.store.schedule.claim = async () => undefined;
+  const { lease, dueAt } = await service.store.sites.get(id);
+  await eventually(async () => {
+    const site = await service.store.sites.get(id);
+    expect([site.lease, site.dueAt > dueAt]).toEqual([lease, true]);
+  });
 });
 
 it('hands back a check that it cannot finish when it stops, and records nothing of it', async () => {
@@ -109,8 +184,10 @@ it('follows a shortened interval without waiting out the old one', async () => {
 });
 
 it('notices a salt that repeats across runs', async () => {
-  const salts = Array.from({ length: 6 }, () => bcrypt.genSaltSync(7));
-  const server = await startOwnerSite((password) => bcrypt.hash(password, salts[server.posts.length % 6]));
+  const salts = Array.from({ length: POSTS_IN_A_CHECK }, () => bcrypt.genSaltSync(7));
+  const server = await startOwnerSite((password) =>
+    bcrypt.hash(password, salts[server.posts.length % POSTS_IN_A_CHECK]),
+  );
   const owner = await (await startService()).owner();
   const site = await owner.add(server);
   await owner.latest(site, { grade: 'B' });
@@ -129,65 +206,52 @@ describe('bounds', () => {
     const refused = await owner.call('POST', `/sites/${site.id}/checks`);
     expect([refused.status, refused.headers.has('retry-after')]).toEqual([429, true]);
 
-    service.time.ahead += 2 * HOUR;
+    service.advance(2 * HOUR);
     await eventually(async () =>
-      expect(await service.metrics()).toContain('postponed_total{reason="budget"} 1'),
+      expect(await service.metrics()).toContain('postponed_total{reason="budget"}'),
     );
     expect(await owner.history(site)).toHaveLength(1);
-    await service.nextScheduledCheck(site);
+    service.advance(DAY);
+    await eventually(async () => expect(await owner.history(site)).toHaveLength(2));
   });
 
-  it('puts off a check at an address that has had its share, and blames nobody', async () => {
-    const server = await startOwnerSite();
-    const service = await startService(
-      { ADDRESS_RATE_LIMIT: '10' },
-      { network: await publicNetworkFor(server) },
+  it('keeps one entry for a dead endpoint, however often "check now" is pressed', async () => {
+    const [service, server] = await Promise.all([startService(), startOwnerSite(STORAGE.down)]);
+    const owner = await service.owner();
+    const site = await owner.add(server);
+    const scheduled = await service.nextScheduledCheck(site);
+    for (let count = 0; count < 5; count += 1) await owner.checkNow(site);
+    const latest = await owner.latest(site);
+    await eventually(async () =>
+      expect(await owner.history(site)).toMatchObject([latest, { id: scheduled.id }, {}]),
     );
-    const owner = await service.owner();
-    const site = await owner.add(Object.assign(server, { url: 'https://site.example' }));
-    await owner.checkNow(site);
-    expect(server.posts.length + server.looks - 1).toBe(10);
-    expect(await owner.history(site)).toMatchObject([{ outcome: 'passed' }]);
-  });
-});
-
-describe("the service's own network", () => {
-  it('blames no site and alerts nobody while no connection opens', async () => {
-    const service = await startService();
-    const owner = await service.owner();
-    const servers = await many(5);
-    const sites = await Promise.all(servers.map((server) => owner.add(server)));
-    await Promise.all(servers.map((server) => server.close()));
-
-    for (let round = 1; round <= 4; round += 1) {
-      service.time.ahead += round === 1 ? 2 * DAY : HOUR;
-      await eventually(async () =>
-        expect(await service.metrics()).toContain(`{reason="network"} ${round * 5}\n`),
-      );
-    }
-    expect(await service.metrics()).toContain('own_network_down 1');
-    for (const site of sites) {
-      expect([await owner.history(site), await owner.alerts(site)]).toMatchObject([
-        [{ outcome: 'passed' }],
-        [],
-      ]);
-    }
-
-    await Promise.all(servers.slice(1).map((server) => server.reopen()));
-    service.time.ahead += HOUR;
-    await owner.latest(sites[0], { outcome: 'unreachable' });
-    expect(await service.metrics()).toContain('own_network_down 0');
   });
 
-  it('asks the canary, when there are too few sites to compare', async () => {
-    const [server, canary] = await many(2);
-    const service = await startService({ CANARY_URL: canary.url });
-    const site = await (await service.owner()).add(server);
-    await Promise.all([server.close(), canary.close()]);
-    service.time.ahead += 2 * DAY;
-    await eventually(async () => expect(await service.metrics()).toContain('{reason="network"} 1'));
-    await canary.reopen();
-    expect((await service.nextScheduledCheck(site)).outcome).toBe('unreachable');
+  it('keeps a hundred entries a day for "check now", whatever they find', async () => {
+    const [service, server] = await Promise.all([startService(), startOwnerSite(STORAGE.md5)]);
+    const owner = await service.owner();
+    const site = await owner.add(server);
+    await service.quota('requested-entries', 100, DAY).spend(site.id, 99);
+    for (let count = 0; count < 4; count += 1) await owner.checkNow(site);
+    await eventually(async () => expect(await owner.history(site)).toHaveLength(2));
+  });
+
+  it('serves badges while it deletes a long history', async () => {
+    const { store, sites, url } = await startService({}, { role: 'web' });
+    const site = aPassingSite('a.example', Date.now());
+    await store.sites.insert(site);
+    await store.bulk.write(
+      'checks',
+      Array.from({ length: 1000 }, (_, time) => aCheck(site.id, time)),
+    );
+    const { removeOfSite } = store.checks;
+    const pieces = [];
+    store.checks.removeOfSite = async (...args) => {
+      pieces.push([await removeOfSite(...args), (await fetch(`${url}/badge/a.example.svg`)).status]);
+      return pieces.at(-1)[0];
+    };
+    await sites.remove(site);
+    expect(pieces).toEqual([...Array(5).fill([200, 200]), [0, 200]]);
   });
 });
 

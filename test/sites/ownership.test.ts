@@ -1,6 +1,10 @@
 import { describe, expect, it } from 'vitest';
+import { DAY } from '../../src/duration.ts';
+import { afterSighting } from '../../src/sites/lapse.ts';
+import { eventually } from '../support/eventually.ts';
 import { publicNetworkFor } from '../support/named-sites.ts';
-import { startOwnerSite } from '../support/owner-site.ts';
+import { holdAnswers, startOwnerSite } from '../support/owner-site.ts';
+import { aProvenSite } from '../support/records.ts';
 import { startService } from '../support/service.ts';
 
 const prove = (owner, site) => owner.call('POST', `/sites/${site.id}/ownership`);
@@ -111,6 +115,17 @@ describe('staying true', () => {
     expect((await owner.settled(site)).confirmed).toBe(true);
   });
 
+  it('lapses when the token cannot be looked for ten times over a week, and no sooner', () => {
+    const after = (looks, days) => {
+      let site = aProvenSite('a.example');
+      for (let look = 0; look < looks; look += 1) {
+        site = afterSighting(site, { kind: 'unclear' }, (look / (looks - 1)) * days * DAY, DAY);
+      }
+      return site.ownership.state;
+    };
+    expect([after(10, 7), after(9, 30), after(50, 6.9)]).toEqual(['lapsed', 'proven', 'proven']);
+  });
+
   it('does not take an outage, or a burst of checks, for a lost token', async () => {
     const { service, server, owner } = await onLoopback();
     const site = await owner.add(server);
@@ -149,6 +164,21 @@ describe('changing hands', () => {
     ]);
   });
 
+  it('keeps a host for its owner while their token cannot be looked for, unless they have paused it', async () => {
+    const { service, server, owner, rival } = await inPublic();
+    const site = await owner.add(Object.assign(server, { url: 'https://site.example' }));
+    const claim = await rival.register('site.example');
+    service.txt.set('_saltedhashed.site.example', [claim.ownershipToken]);
+    server.tokenStatus = 403;
+    expect((await prove(rival, claim)).body.detail).toContain('could not tell');
+
+    await owner.call('PATCH', `/sites/${site.id}`, { paused: true });
+    server.tokenStatus = 200;
+    expect((await prove(rival, claim)).body.detail).toContain('still in place');
+    server.tokenStatus = 403;
+    expect((await prove(rival, claim)).body.ownership).toBe('proven');
+  });
+
   it('never lets a proof over plain HTTP displace one over HTTPS', async () => {
     const { service, server, owner, rival } = await inPublic();
     const site = await owner.register('https://site.example');
@@ -164,5 +194,58 @@ describe('changing hands', () => {
       outcome: 'failed',
       findings: expect.arrayContaining([expect.objectContaining({ code: 'plain-http' })]),
     });
+  });
+});
+
+describe('suspending', () => {
+  async function takeOver() {
+    const world = await onLoopback();
+    const site = await world.owner.add(world.server);
+    const claim = await world.rival.register(world.server.url);
+    Object.assign(world.server, { tokenFile: claim.ownershipToken, posts: [], looks: 0 });
+    return { ...world, site, claim };
+  }
+
+  it('refuses a take-over when the host is suspended during its look-ups', async () => {
+    const { service, server, rival, claim } = await takeOver();
+    server.onLook = () => server.looks === 2 && service.suspensions.suspendHost(server.host);
+    expect((await prove(rival, claim)).body.detail).toContain('suspended');
+    expect(server.posts).toEqual([]);
+  });
+
+  it('suspends the new owner when the host is suspended between the two owners', async () => {
+    const { service, server, rival, claim } = await takeOver();
+    const { replace } = service.store.sites;
+    service.store.sites.replace = async (site) => {
+      if (site.id === claim.id && site.revision === 2) await service.suspensions.suspendHost(server.host);
+      return replace(site);
+    };
+    expect((await prove(rival, claim)).body).toMatchObject({ suspended: true, checkPending: false });
+    expect(server.posts).toEqual([]);
+  });
+
+  it('sends no password to a host whose suspension was stored and then cut short', async () => {
+    const { service, server, owner, site } = await takeOver();
+    await service.store.suspensions.add({ id: server.host, createdAt: 1 });
+    await owner.checkNow(site);
+    expect([(await owner.get(`/sites/${site.id}`)).suspended, server.posts]).toEqual([true, []]);
+  });
+
+  it('suspends a host whose site was deleted', async () => {
+    const { service, server, owner, rival, site, claim } = await takeOver();
+    await owner.call('DELETE', `/sites/${site.id}`);
+    await service.suspensions.suspendHost(server.host);
+    expect((await prove(rival, claim)).body.detail).toContain('suspended');
+  });
+
+  it('gives no pass back on restoring, until a check has earned one', async () => {
+    const { service, server, owner } = await onLoopback();
+    const site = await owner.add(server);
+    await service.suspensions.suspendHost(server.host);
+    const release = holdAnswers(server);
+    await service.suspensions.restoreHost(server.host);
+    expect(await owner.get(`/sites/${site.id}`)).toMatchObject({ suspended: false, confirmed: false });
+    release();
+    await eventually(async () => expect(await service.badge(server.host)).toMatch(/^B /));
   });
 });

@@ -8,7 +8,6 @@ import { aPassingSite } from '../support/records.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
 const HOST = 'a.example';
-const INTERVAL = 3_600_000;
 
 /** A board that has loaded one pass, and a writer that stands for another process. */
 async function loaded() {
@@ -21,7 +20,6 @@ async function loaded() {
   const board = new PassBoard({
     passes,
     clock: () => time.now,
-    intervalMs: INTERVAL,
     log: pino({ level: 'silent' }),
   });
   await board.poll();
@@ -34,9 +32,9 @@ it('answers from memory, for known and unknown hosts alike', async () => {
   expect([board.passOf(HOST), board.passOf('b.example')]).toEqual([site.pass, null]);
 });
 
-it('ends a pass at three intervals exactly', async () => {
-  const { board, time } = await loaded();
-  time.now += 3 * INTERVAL - 1;
+it('ends a pass at its own end exactly', async () => {
+  const { board, site, time } = await loaded();
+  time.now = site.pass.expiresAt - 1;
   await board.poll();
   expect(board.passOf(HOST)).not.toBeNull();
   time.now += 1;

@@ -1,4 +1,5 @@
 import { beforeEach, describe, expect, it } from 'vitest';
+import { DAY } from '../../src/duration.ts';
 import { DuplicateError } from '../../src/store/store.ts';
 import { aCheck, anAlert, aPassingSite, aProvenSite, aSite } from '../support/records.ts';
 
@@ -174,7 +175,7 @@ export function storeContract(openEmpty) {
 
   describe('passes', () => {
     const list = async (filter, range = ALL) =>
-      hosts(await store.passes.list({ checkedAfter: 0, containing: '', ...filter }, range));
+      hosts(await store.passes.list({ checkedBy: NOW, endsAfter: 0, containing: '', ...filter }, range));
 
     it('lists the shown ones by host, and takes a search as plain text', async () => {
       await insert(
@@ -183,14 +184,31 @@ export function storeContract(openEmpty) {
         aPassingSite('hidden', 20, { published: false }),
       );
       expect(await store.passes.ofHosts(['b.example', 'hidden', 'none'])).toEqual([
-        { host: 'b.example', grade: 'A', algorithm: 'bcrypt', checkedAt: 20 },
+        {
+          host: 'b.example',
+          grade: 'A',
+          algorithm: 'bcrypt',
+          checkedAt: 20,
+          expiresAt: 20 + 3 * DAY,
+          signInPath: null,
+        },
       ]);
       expect(await list({})).toEqual(['abexample', 'b.example']);
       expect(await list({}, { after: 'abexample', limit: 1 })).toEqual(['b.example']);
-      expect(await list({ checkedAfter: 10 })).toEqual(['b.example']);
+      expect(await list({ endsAfter: 10 + 3 * DAY })).toEqual(['b.example']);
+      expect(await list({ checkedBy: 19 })).toEqual(['abexample']);
       expect(await list({ containing: '.ex' })).toEqual(['b.example']);
       for (const containing of ['%', '_', '.*', '(', '\\', "'", '\0', '🧂', '\ud800'])
         expect(await list({ containing })).toEqual([]);
+    });
+
+    it('keeps the mark of sign-in, and finds passes by their end even when they are not shown', async () => {
+      const hidden = aPassingSite('hidden', 10, { paused: true });
+      const pass = { ...hidden.pass, expiresAt: 50, signInPath: '/login' };
+      await insert(hidden, aPassingSite('marked', 10, { pass }), aSite('none'));
+      expect(await store.passes.ofHosts(['marked'])).toEqual([{ host: 'marked', ...pass }]);
+      expect(hosts(await store.sites.withPassEnding({ after: 0, by: 50 }, 5))).toEqual(['marked']);
+      expect(hosts(await store.sites.withPassEnding({ after: 50, by: NOW }, 5))).toEqual(['hidden']);
     });
 
     it('reports every host that was added, changed or removed since a cursor', async () => {
@@ -215,27 +233,52 @@ export function storeContract(openEmpty) {
       expect(await store.checks.ofSite('site', ALL)).toEqual(checks.toReversed());
       expect(await store.checks.ofSite('site', { after: checks[2].id, limit: 1 })).toEqual([checks[1]]);
       expect([await store.checks.prune(3, 2), await store.checks.prune(3, 2)]).toEqual([2, 1]);
-      await store.checks.removeOfSite('other');
+      await store.checks.removeOfSite('other', 5);
       expect([await store.checks.ofSite('site', ALL), await store.checks.ofSite('other', ALL)]).toEqual([
         [checks[3]],
         [],
       ]);
     });
 
+    it("removes one check, or a site's history in batches", async () => {
+      const site = aSite('a.example');
+      const checks = [1, 2, 3, 4].map((time) => aCheck(site.id, time));
+      await store.bulk.write('checks', checks);
+      await store.bulk.write(
+        'alerts',
+        [1, 2, 3].map((time) => anAlert(site, time)),
+      );
+      await store.checks.remove(checks[3].id);
+      expect(await store.checks.ofSite(site.id, { limit: 1 })).toEqual([checks[2]]);
+      for (const records of [store.checks, store.alerts]) {
+        expect([await records.removeOfSite(site.id, 2), await records.removeOfSite(site.id, 2)]).toEqual([
+          2, 1,
+        ]);
+      }
+    });
+
+    it('finds unsettled alerts that were made or claimed after a time', async () => {
+      const site = aSite('a.example');
+      await store.bulk.write('alerts', [anAlert(site, 10), anAlert(site, 90, { dueAt: null })]);
+      expect(await store.alerts.touchedAfter(10, 5)).toEqual([]);
+      const claimed = await store.alerts.claim({ channel: 'email', now: 11, skipSites: [], until: 40 });
+      expect(await store.alerts.touchedAfter(10, 5)).toEqual([claimed]);
+    });
+
     it('gives an alert to one sender, and ignores a sender whose lease has passed on', async () => {
       const alert = anAlert(aSite('a.example'), 10);
       await store.alerts.add(alert);
       const take = (more) =>
-        store.alerts.claim({ channel: 'email', dueBy: 10, skipSites: [], until: 40, ...more });
+        store.alerts.claim({ channel: 'email', now: 10, skipSites: [], until: 40, ...more });
       expect([
         await take({ channel: 'webhook' }),
         await take({ skipSites: [alert.siteId] }),
-        await take({ dueBy: 9 }),
+        await take({ now: 9 }),
       ]).toEqual([undefined, undefined, undefined]);
       const taken = (await Promise.all([take(), take(), take()])).filter(Boolean);
       expect(taken).toEqual([{ ...alert, state: 'sending', attempts: 1, dueAt: 40 }]);
 
-      const heir = await take({ dueBy: 40, until: 70 });
+      const heir = await take({ now: 40, until: 70 });
       await store.alerts.update(taken[0], { state: 'failed', dueAt: null, settledAt: 41 });
       expect([await store.alerts.backlog(), await store.alerts.prune(NOW, 5)]).toEqual([1, 0]);
       await store.alerts.update(heir, { state: 'delivered', dueAt: null, settledAt: 42 });
@@ -260,6 +303,12 @@ export function storeContract(openEmpty) {
       expect([await store.counters.prune(NOW + 119, 5), await store.counters.prune(NOW + 120, 5)]).toEqual([
         0, 1,
       ]);
+    });
+
+    it('starts a count again when the clock has gone back, but not for a machine that is a little behind', async () => {
+      await store.counters.add('k', 5, 60, NOW);
+      expect(await store.counters.add('k', 1, 60, NOW - 20)).toEqual({ total: 6, resetAt: NOW + 40 });
+      expect(await store.counters.add('k', 1, 60, NOW - DAY)).toEqual({ total: 1, resetAt: NOW - DAY + 60 });
     });
 
     it('keeps the first value that a setting is given', async () => {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { DAY } from '../../src/duration.ts';
 import { importDump } from '../../src/store/dump/import.ts';
 import { SCHEMA_VERSION } from '../../src/store/records.ts';
 import { openSqlite } from '../../src/store/sqlite/open.ts';
@@ -20,7 +21,7 @@ function emptyStore(folder = scratchFolder()) {
   onTestFinished(store.close);
   return store;
 }
-const load = (store, bytes) => importDump(store, Readable.from([Buffer.from(bytes)]), () => {});
+const load = (store, bytes) => importDump(store, Readable.from([Buffer.from(bytes)]), () => {}, DAY);
 
 describe.each(RELEASED)('data of $name', (released) => {
   it('opens whole as a SQLite file', async () => {

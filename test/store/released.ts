@@ -2,7 +2,9 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'vitest';
+import { DAY } from '../../src/duration.ts';
 import { apiClient } from '../support/api-client.ts';
+import { aSite } from '../support/records.ts';
 import { startService } from '../support/service.ts';
 
 const FIXTURES = fileURLToPath(new URL('../fixtures/', import.meta.url));
@@ -36,4 +38,20 @@ export async function expectWhole({ dump, token, answers }, settings) {
 export function recordsIn(dump) {
   const lines = dump.trimEnd().split('\n').slice(1, -1);
   return lines.map((line) => JSON.parse(line)).map(({ collection, record }) => ({ collection, record }));
+}
+
+/** What the release stored, record for record, is still there. An upgrade only adds to it. */
+export async function expectUpgraded(store) {
+  const stored = [];
+  for await (const entry of store.bulk.readAll()) stored.push(entry);
+  expect(stored).toMatchObject(recordsIn(RELEASED[0].dump));
+  const [passing] = stored.filter(({ record }) => record.pass).map(({ record }) => record);
+  expect(Object.keys(passing).sort()).toEqual(Object.keys(aSite('a.example')).sort());
+  // The release ran with the default interval, whatever the setting is now.
+  const pass = { ...passing.pass, expiresAt: passing.pass.checkedAt + 3 * DAY, signInPath: null };
+  expect(await store.passes.ofHosts([passing.host])).toEqual([{ host: passing.host, ...pass }]);
+  for (const { collection, record } of stored) {
+    if (collection === 'alerts')
+      expect(record).toMatchObject({ touchedAt: record.createdAt, waitAsked: false });
+  }
 }

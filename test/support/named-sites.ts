@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { connect } from 'node:net';
+import { connect, Socket } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import { onTestFinished } from 'vitest';
 
@@ -29,4 +29,15 @@ export async function publicNetworkFor(server, address = '93.184.216.34') {
       return connect(port === 443 ? tls.address().port : server.port, '127.0.0.1');
     },
   };
+}
+
+/** A network on which no connection opens to the ports in `cut`: nothing refuses, and nothing answers. */
+export function cuttableNetwork() {
+  const cut = new Set();
+  function unreachable() {
+    const socket = new Socket();
+    setImmediate(() => socket.destroy(Object.assign(new Error('no route'), { code: 'EHOSTUNREACH' })));
+    return socket;
+  }
+  return { cut, connect: (host, port) => (cut.has(port) ? unreachable() : connect(port, host)) };
 }

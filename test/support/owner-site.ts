@@ -1,7 +1,11 @@
 import { createHash } from 'node:crypto';
 import bcrypt from 'bcrypt';
 import { onTestFinished } from 'vitest';
+import { startLoginSite } from '../check/login-site.ts';
 import { listen } from './loopback.ts';
+
+/** How many passwords a sound site gets in a check, when it offers no sign-in. */
+export const POSTS_IN_A_CHECK = 7;
 
 /** Ways to store a password. A number is an HTTP status to answer with instead. */
 export const STORAGE = {
@@ -20,6 +24,7 @@ export async function startOwnerSite(storage = STORAGE.modest, options = {}) {
   async function handle(request, response, body) {
     if (request.method === 'GET') {
       site.looks += 1;
+      await site.onLook?.();
       return response.writeHead(site.tokenStatus).end(site.tokenFile);
     }
     site.posts.push({
@@ -46,12 +51,39 @@ export async function startOwnerSite(storage = STORAGE.modest, options = {}) {
   });
 }
 
-/** A webhook receiver. Its `status` may be changed, or set to `hang`. */
+/** A site with a test account and a real login, for an owner to add with `WITH_LOGIN`. */
+export async function startOwnerSiteWithLogin() {
+  const site = await startLoginSite({
+    store: STORAGE.modest,
+    intercept: ({ path }) => (path.startsWith('/.well-known/') ? site.tokenFile : undefined),
+  });
+  return site;
+}
+
+export const WITH_LOGIN = { endpointPath: '/hash' };
+
+/** Holds the site's answers back until the returned function is called. */
+export function holdAnswers(server) {
+  const { storage } = server;
+  let release;
+  const released = new Promise((resolve) => {
+    release = resolve;
+  });
+  server.storage = (password) => released.then(() => storage(password));
+  return release;
+}
+
+export function startOwnerSites(count, storage) {
+  return Promise.all(Array.from({ length: count }, () => startOwnerSite(storage)));
+}
+
+/** A webhook receiver. Its `headers` and `status` may be changed, and the status set to `hang`. */
 export async function startReceiver() {
   const receiver = { status: 200, calls: [] };
   const server = await listen((request, response, body) => {
     receiver.calls.push({ headers: request.headers, body, json: JSON.parse(body), status: receiver.status });
-    if (receiver.status !== 'hang') response.writeHead(receiver.status).end('private words');
+    if (receiver.status !== 'hang')
+      response.writeHead(receiver.status, receiver.headers).end('private words');
   });
   onTestFinished(server.close);
   return Object.assign(receiver, {

@@ -1,3 +1,4 @@
+import { DAY } from '../../src/duration.ts';
 import { newSite } from '../../src/sites/new-site.ts';
 import { testNotice } from '../../src/sites/notices.ts';
 import { settled, withNotice } from '../../src/sites/state.ts';
@@ -32,11 +33,17 @@ export function aProvenSite(host, more = {}) {
 }
 
 export function aPassingSite(host, checkedAt, more = {}) {
-  const pass = { grade: 'A', algorithm: 'bcrypt', checkedAt };
+  const pass = {
+    grade: 'A',
+    algorithm: 'bcrypt',
+    checkedAt,
+    expiresAt: checkedAt + 3 * DAY,
+    signInPath: null,
+  };
   return aProvenSite(host, {
     pass,
     standing: { outcome: 'passed', grade: 'A' },
-    dueAt: checkedAt + 86_400_000,
+    dueAt: checkedAt + DAY,
     ...more,
   });
 }

@@ -31,6 +31,7 @@ export async function startService(
   const routes = [];
   const service = await buildService(core, role, {
     log: pino({ level: 'debug' }, { write: (line) => logged.push(line) }),
+    graceMs: 0,
     print: (text) => printed.push(text),
     resolveTxt: async (name) => ({ kind: 'records', records: txt.get(name) ?? [] }),
     network: { resolve: noSuchHost, ...network },
@@ -47,6 +48,13 @@ export async function startService(
   };
   onTestFinished(stop);
 
+  /** Moves the clock either way, and ticks at once, as a worker does when it sees the clock step. */
+  function advance(ms) {
+    time.ahead += ms;
+    service.monitor?.onSecond();
+    service.monitor?.onMinute();
+  }
+
   return {
     ...core,
     app: service.app,
@@ -59,6 +67,7 @@ export async function startService(
     logged,
     routes,
     stop,
+    advance,
     badge: (host) => badgeMessage(url, host),
     metrics: async () => (await fetch(`${url}/metrics`)).text(),
 
@@ -72,8 +81,7 @@ export async function startService(
     /** Moves the clock to the site's due time, and waits for the scheduler to record a check. */
     async nextScheduledCheck({ id }) {
       const before = await core.store.sites.get(id);
-      time.ahead += Math.max(0, before.dueAt - core.clock());
-      core.writer.emit('written', { ...before, dueAt: 0 });
+      advance(Math.max(0, before.dueAt - core.clock()));
       return eventually(async () => {
         const site = await core.store.sites.get(id);
         expect(site.latestCheck.id).not.toBe(before.latestCheck?.id);

@@ -189,3 +189,43 @@ it('keeps metrics behind their token, and names no site or person in them', asyn
     expect(text).toContain(`saltedhashed_${name}`);
   for (const secret of [server.host, site.id, 'owner@']) expect(text).not.toContain(secret);
 });
+
+it('with no token, gives the series on outcomes and alerts only to a direct request from nearby', async () => {
+  const { app } = await startService({ TRUST_PROXY: '1' });
+  const told = async (remoteAddress, headers) => {
+    const { body } = await app.inject({ url: '/metrics', remoteAddress, headers });
+    expect(body).toContain('saltedhashed_schedule_lag_seconds 0');
+    return /saltedhashed_(checks_total|checks_postponed|alert_)/.test(body);
+  };
+  for (const address of ['127.0.0.1', '::1', '10.1.2.3', '::ffff:192.168.0.9', 'fd00::7'])
+    expect(await told(address), address).toBe(true);
+  for (const address of ['203.0.113.9', '::ffff:203.0.113.9', '2001:db8::1'])
+    expect(await told(address), address).toBe(false);
+  for (const name of [
+    'x-forwarded-for',
+    'x-forwarded-proto',
+    'forwarded',
+    'x-real-ip',
+    'cf-connecting-ip',
+    'via',
+  ])
+    expect(await told('127.0.0.1', { [name]: '127.0.0.1' }), name).toBe(false);
+});
+
+it('serves a check with its titles, tests and sign-in, and one that was stored without them', async () => {
+  const { service, owner } = await anOwner();
+  const site = await owner.register('shop.example');
+  const findings = [{ code: 'low-cost', message: 'Too quick.', fix: 'Slow it.' }];
+  const signIn = { verified: true, path: '/login' };
+  const [old, recent] = [1, 2].map((time) => ({ ...aCheck(site.id, Date.now() + time), findings }));
+  await service.store.bulk.write('checks', [old, { ...recent, tests: { cost: 'failed' }, signIn }]);
+  const titled = [{ ...findings[0], title: 'The hash is too quick to compute' }];
+  expect(await owner.history(site)).toMatchObject([
+    {
+      findings: titled,
+      signIn,
+      tests: [{ id: 'cost', title: expect.stringContaining('cost'), result: 'failed' }],
+    },
+    { findings: titled, signIn: null, tests: [] },
+  ]);
+});

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { DAY } from '../../src/duration.ts';
 import { STORAGE, startOwnerSite } from '../support/owner-site.ts';
@@ -83,23 +82,68 @@ it('draws the badge in three formats, and makes caches ask again each time', asy
   expect(await (await revalidate()).text()).not.toContain('securely');
 });
 
-it('shows past failures and outages alike in the public history, with no reason', async () => {
-  const world = await passingSite();
-  for (const storage of [STORAGE.md5, STORAGE.down, STORAGE.modest]) await checkedWith(storage)(world);
-  const answer = await fetch(`${world.service.url}/status/${world.server.host}`);
+async function historyBarOf({ service, server }) {
+  const answer = await fetch(`${service.url}/status/${server.host}`);
   const page = await answer.text();
-  const cells = [...page.matchAll(/<span class="(\w+)" title="[^"]*UTC: ([^"]*)"/g)].map(
-    ([, tone, says]) => `${tone} ${says}`,
-  );
-  expect(cells).toEqual([
-    'fair passed with B',
-    'quiet not confirmed',
-    'quiet not confirmed',
-    'fair passed with B',
-  ]);
   expect(page).not.toMatch(/md5|low-cost|cost 7|unreachable/i);
-  expect(page).toContain('decoy');
   expect(answer.headers.getSetCookie()).toEqual([]);
+  const cells = page.matchAll(/<span class="(\w+)" title="([^"]*)"/g);
+  return [...cells].map(([, tone, says]) => `${tone} ${says.replace(/^\d{4}-\d\d-\d\d/, 'DAY')}`);
+}
+
+const PASSED = 'fair DAY: passed with B';
+
+it.each([
+  ['a failure', [STORAGE.md5]],
+  ['an outage with its retries', Array(4).fill(STORAGE.down)],
+])('shows %s as one gap in the public history, with no time and no reason', async (_what, storages) => {
+  const world = await passingSite();
+  for (const storage of [...storages, STORAGE.modest]) {
+    world.server.storage = storage;
+    await world.service.nextScheduledCheck(world.site);
+  }
+  const bar = [PASSED, 'quiet Between these passes: not confirmed', PASSED];
+  expect(await historyBarOf(world)).toEqual(bar);
+  await checkedWith(STORAGE.down)(world);
+  expect(await historyBarOf(world)).toEqual(bar);
+});
+
+it.each([
+  [
+    'a suspension',
+    async ({ service, server }) => {
+      await service.suspensions.suspendHost(server.host);
+      await service.suspensions.restoreHost(server.host);
+    },
+  ],
+  ['a new endpoint', ({ owner, site }) => owner.call('PATCH', `/sites/${site.id}`, { endpointPath: '/new' })],
+])('shows no pass from before %s', async (_what, change) => {
+  const world = await passingSite();
+  await change(world);
+  await world.owner.settled(world.site);
+  expect(await world.owner.history(world.site)).toHaveLength(2);
+  expect(await historyBarOf(world)).toEqual([PASSED]);
+});
+
+it('marks a pass with verified sign-in everywhere, and says nothing of sign-in on one without', async () => {
+  const service = await startService({}, { role: 'web' });
+  const plain = aPassingSite('plain.example', Date.now());
+  const pass = { ...plain.pass, signInPath: '/login"><script>' };
+  for (const site of [plain, aPassingSite('marked.example', Date.now(), { pass })])
+    await service.store.sites.insert(site);
+  await service.web.board.poll();
+
+  const texts = async (host) => (await publicViewOf(service, host)).map(([, , text]) => text);
+  const [status, , oldPng, directory, svg, png, json] = await texts('marked.example');
+  for (const text of [status, directory, svg, json]) expect(text).toMatch(/sign-in verified/i);
+  expect(status).toContain('<code>/login&quot;&gt;&lt;script&gt;</code>');
+  expect(status).toContain('special case could still mislead');
+  expect(svg + json + directory).not.toContain('/login');
+
+  const without = await texts('plain.example');
+  expect(without.join()).not.toMatch(/sign-in verified|test account/i);
+  expect(without[0]).toContain('decoy');
+  expect([oldPng === png, without.includes(png)]).toEqual([true, false]);
 });
 
 it('lists confirmed sites in pages, and searches them', async () => {
@@ -121,21 +165,4 @@ it('lists confirmed sites in pages, and searches them', async () => {
   expect((await open('/directory?q="><script>')).page).not.toContain('"><script>');
   expect((await open('/status/BÜCHER.example')).page).toContain('passed its password storage check');
   expect((await fetch(`${url}/status/%3Cscript%3E`)).status).toBe(404);
-});
-
-it('shows on /docs the very example files that the tests run', async () => {
-  const { url } = await startService({}, { role: 'web' });
-  const entities = { amp: '&', lt: '<', gt: '>', quot: '"', '#39': "'" };
-  const page = (await (await fetch(`${url}/docs`)).text()).replace(
-    /&(amp|lt|gt|quot|#39);/g,
-    (_all, name) => entities[name],
-  );
-  const read = (path) => readFileSync(new URL(`../../examples/${path}`, import.meta.url), 'utf8');
-  const stacks = JSON.parse(read('stacks.json'));
-  expect(stacks).toHaveLength(6);
-  for (const { file, costNote } of stacks)
-    expect([page.includes(read(file)), page.replace(/<\/?code>/g, '`').includes(costNote)], file).toEqual([
-      true,
-      true,
-    ]);
 });

@@ -1,16 +1,18 @@
 import { addAbortListener } from 'node:events';
-import { SECOND } from '../../duration.js';
-import { errorCode } from '../../error-code.js';
+import { type Clock, SECOND } from '../../duration.js';
 import { describeFailure } from '../../net/describe-failure.js';
 import type { Mailer } from '../../net/mail.js';
+import { MailError } from '../../net/mail-error.js';
 import { type Outbound, PostponedError } from '../../net/outbound.js';
 import type { Alert, Channel, Site } from '../../store/records.js';
 import type { AccountStore } from '../../store/store.js';
 import type { Vault } from '../../store/vault.js';
 import { alertMail, alertWebhookBody } from './messages.js';
+import { waitAskedIn } from './retry.js';
 
 /** A reason is shown to the owner, so it holds a status or a code and nothing else that was answered. */
-export type Sent = { kind: 'delivered' } | { kind: 'retry' | 'give-up'; reason: string };
+export type Sent =
+  { kind: 'delivered' } | { kind: 'retry' | 'give-up'; reason: string; waitAskedMs?: number };
 
 export interface AlertChannel {
   name: Channel;
@@ -18,6 +20,7 @@ export interface AlertChannel {
   send(alert: Alert, site: Site, signal: AbortSignal): Promise<Sent>;
 }
 
+const GONE = 410;
 const RESTARTING: Sent = { kind: 'retry', reason: 'The service was restarting.' };
 
 /** A mail cannot be called back, but a service that is stopping need not wait for a server that hangs. */
@@ -44,24 +47,26 @@ export function emailChannel(deps: {
         return { kind: 'delivered' };
       } catch (error) {
         if (signal.aborted) return RESTARTING;
-        const status = (error as { responseCode?: number }).responseCode;
-        const reason = status
-          ? `answered with status ${status}`
-          : `could not be reached (${errorCode(error)})`;
-        return { kind: 'retry', reason: `The mail server ${reason}.` };
+        if (!(error instanceof MailError)) throw error;
+        return { kind: error.permanent ? 'give-up' : 'retry', reason: error.message };
       }
     },
   };
 }
 
-export function webhookChannel(deps: { outbound: Outbound; vault: Vault; baseUrl: string }): AlertChannel {
+export function webhookChannel(deps: {
+  outboundFor: (accountId: string) => Outbound;
+  vault: Vault;
+  baseUrl: string;
+  clock: Clock;
+}): AlertChannel {
   return {
     name: 'webhook',
     concurrency: 256,
     async send(alert, site, signal) {
       if (!site.sealedWebhookUrl) return { kind: 'give-up', reason: 'The webhook was removed.' };
       try {
-        const reply = await deps.outbound.send({
+        const reply = await deps.outboundFor(site.accountId).send({
           method: 'POST',
           url: new URL(await deps.vault.open(site.sealedWebhookUrl)),
           headers: { 'content-type': 'application/json' },
@@ -74,7 +79,13 @@ export function webhookChannel(deps: { outbound: Outbound; vault: Vault; baseUrl
         if (reply.kind === 'failure')
           return { kind: 'retry', reason: `Not delivered: ${describeFailure(reply)}.` };
         if (reply.status >= 200 && reply.status < 300) return { kind: 'delivered' };
-        return { kind: 'retry', reason: `The webhook answered with status ${reply.status}.` };
+        const reason = `The webhook answered with status ${reply.status}.`;
+        if (reply.status === GONE) return { kind: 'give-up', reason };
+        return {
+          kind: 'retry',
+          reason,
+          waitAskedMs: waitAskedIn(reply.headers['retry-after'], deps.clock()),
+        };
       } catch (error) {
         if (error instanceof PostponedError) return { kind: 'retry', reason: error.message };
         if (signal.aborted) return RESTARTING;

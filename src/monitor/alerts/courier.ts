@@ -1,16 +1,13 @@
 import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
-import { type Clock, waitAtMost } from '../../duration.js';
+import { type Clock, SECOND, waitAtMost } from '../../duration.js';
 import type { Alert, Delivery } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
-import { alertRetryDelay } from '../checks/timing.js';
 import { whileRenewing } from '../lease.js';
 import type { Metrics } from '../metrics.js';
 import { Pump } from '../pump.js';
 import type { AlertChannel, Sent } from './channels.js';
-
-/** About three days of retries; about four minutes for a test, whose sender is watching. */
-const MAX_ATTEMPTS = { alert: 150, test: 8 };
+import { nextAttemptAt } from './retry.js';
 
 interface Dependencies {
   store: Pick<Store, 'alerts' | 'sites'>;
@@ -56,7 +53,7 @@ export class Courier {
     const skipSites = [...this.#sending.keys()];
     const alert = await store.alerts.claim({
       channel: this.channel.name,
-      dueBy: clock(),
+      now: clock(),
       skipSites,
       until: clock() + leaseMs,
     });
@@ -73,6 +70,7 @@ export class Courier {
 
   async #deliver(alert: Alert): Promise<void> {
     const { store, metrics, leaseMs, clock, log } = this.deps;
+    if (await this.#waitsItsTurn(alert)) return;
     const renew = (): Promise<void> => store.alerts.update(alert, { dueAt: clock() + leaseMs });
     const sent = await whileRenewing(leaseMs, renew, () => this.#send(alert));
     const delivery = this.#deliveryAfter(alert, sent);
@@ -84,35 +82,45 @@ export class Courier {
     );
   }
 
-  async #send(alert: Alert): Promise<Sent> {
+  /** "Recovered" must not overtake the drop that it follows. Waiting spends no attempt of either. */
+  async #waitsItsTurn(alert: Alert): Promise<boolean> {
     const { store, clock } = this.deps;
-    const site = await store.sites.get(alert.siteId);
-    if (!site) return { kind: 'give-up', reason: 'The site was deleted.' };
-
-    // "Recovered" must not overtake the drop that it follows, so an earlier alert is called forward instead.
-    const earlier = (await store.alerts.ofSite(site.id, { after: alert.id, limit: 50 })).findLast(
+    if (alert.event === 'test') return false;
+    const earlier = (await store.alerts.ofSite(alert.siteId, { after: alert.id, limit: 100 })).filter(
       (other) => other.channel === alert.channel && other.settledAt === null && other.event !== 'test',
     );
-    if (!earlier || alert.event === 'test') return this.channel.send(alert, site, this.#abort.signal);
-    if (earlier.state === 'pending') await store.alerts.update(earlier, { dueAt: clock() });
-    return { kind: 'retry', reason: 'An earlier alert is still being delivered.' };
+    const first = earlier.at(-1);
+    if (!first) return false;
+
+    // A new alert is reason to try the queue once more now, unless the receiver asked us to wait.
+    const now = clock();
+    const tryNow = alert.lastError === null && !first.waitAsked;
+    for (const other of tryNow ? earlier : []) {
+      if (other.state === 'pending') await store.alerts.update(other, { dueAt: now });
+    }
+    const firstDueAt = tryNow || first.state === 'sending' ? now : (first.dueAt ?? now);
+    await store.alerts.update(alert, {
+      state: 'pending',
+      dueAt: Math.max(now, firstDueAt) + SECOND,
+      attempts: alert.attempts - 1,
+      lastError: 'An earlier alert is still being delivered.',
+    });
+    return true;
   }
 
-  #deliveryAfter(alert: Alert, sent: Sent): Delivery {
+  async #send(alert: Alert): Promise<Sent> {
+    const site = await this.deps.store.sites.get(alert.siteId);
+    if (!site) return { kind: 'give-up', reason: 'The site was deleted.' };
+    return this.channel.send(alert, site, this.#abort.signal);
+  }
+
+  #deliveryAfter(alert: Alert, sent: Sent): Partial<Delivery> {
     const now = this.deps.clock();
     if (sent.kind === 'delivered')
       return { state: 'delivered', dueAt: null, settledAt: now, lastError: null };
-    if (
-      sent.kind === 'give-up' ||
-      alert.attempts >= MAX_ATTEMPTS[alert.event === 'test' ? 'test' : 'alert']
-    ) {
-      return { state: 'failed', dueAt: null, settledAt: now, lastError: sent.reason };
-    }
-    return {
-      state: 'pending',
-      dueAt: now + alertRetryDelay(alert.attempts),
-      settledAt: null,
-      lastError: sent.reason,
-    };
+    const { reason: lastError, waitAskedMs = 0 } = sent;
+    const dueAt = sent.kind === 'retry' ? nextAttemptAt(alert, waitAskedMs, now) : undefined;
+    if (dueAt === undefined) return { state: 'failed', dueAt: null, settledAt: now, lastError };
+    return { state: 'pending', dueAt, waitAsked: waitAskedMs > 0, lastError };
   }
 }

@@ -1,4 +1,5 @@
 import type { Mail } from '../../net/mail.js';
+import { titledFindings } from '../../sites/notices.js';
 import type { Alert, Site } from '../../store/records.js';
 
 function oneLine(text: string): string {
@@ -8,8 +9,9 @@ function oneLine(text: string): string {
 function paragraphs(alert: Alert, site: Site, baseUrl: string): string[] {
   return [
     `${alert.title}.`,
-    ...alert.findings.map(
-      ({ code, message, fix }) => `[${code}] ${oneLine(message)}\nWhat to do: ${oneLine(fix)}`,
+    ...titledFindings(alert).map(
+      ({ code, title, message, fix }) =>
+        `${oneLine(title)}.\n[${code}] ${oneLine(message)}\nWhat to do: ${oneLine(fix)}`,
     ),
     `Seen at ${new Date(alert.createdAt).toISOString()}. Details:\n${baseUrl}/sites/${site.id}`,
   ];
@@ -28,7 +30,7 @@ function forChat(text: string): string {
 
 /** `text` is what Slack-style receivers display; the other fields are for programs. */
 export function alertWebhookBody(alert: Alert, site: Site, baseUrl: string): string {
-  const { id, event, outcome, grade, previousGrade, findings } = alert;
+  const { id, event, outcome, grade, previousGrade } = alert;
   return JSON.stringify({
     text: forChat(paragraphs(alert, site, baseUrl).join('\n')),
     id,
@@ -38,6 +40,6 @@ export function alertWebhookBody(alert: Alert, site: Site, baseUrl: string): str
     outcome,
     grade,
     previousGrade,
-    findings,
+    findings: titledFindings(alert),
   });
 }

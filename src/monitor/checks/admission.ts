@@ -1,10 +1,31 @@
+// What a worker may claim next. Three lanes are tried in turn, and each answers one need:
+//
+//   backlog    any due site, until the cores have enough to do. The rest is left to other workers.
+//   requested  a check that an owner is waiting for, so that it does not queue behind the backlog.
+//   fair       a due site of an account with little in hand, so that it does not queue behind a big one.
+//
+// Limits are counted in loads. One load is the number of checks that keeps this worker's cores busy.
 import { AT_ONCE } from '../../sites/schedule.js';
 import type { Pace } from './pace.js';
 
+/** Bounds sockets and memory, however many sites hang. */
 const MAX_IN_HAND = 512;
-/** Kept back for accounts that have little in hand, however many sites hang. */
-const RESERVED = 128;
+/** Past this, only accounts with little in hand get more. */
+const CROWDED = 384;
+/** An account with fewer checks than this has little in hand. */
 const FAIR_SHARE = 2;
+/** What one account may have of the backlog, and of requested checks. */
+const LOADS_FOR_ONE_ACCOUNT = 2;
+
+/**
+ * A lane closes at this many loads of checks that need a core (`working`), or that need a core or wait in a
+ * server's queue (`active`). The more urgent the lane, the later it closes.
+ */
+const CLOSES_AT = {
+  backlog: { working: 1, active: 4 },
+  fair: { working: 2, active: 4 },
+  requested: { working: 4, active: 6 },
+};
 
 export interface InHand {
   accountId: string;
@@ -12,9 +33,8 @@ export interface InHand {
   pace: Pace;
 }
 
-/** A kind of work that there is room for. */
 export interface Lane {
-  name: 'any' | 'fair' | 'requested';
+  name: keyof typeof CLOSES_AT;
   dueBy: number;
   skipAccounts: string[];
 }
@@ -29,36 +49,38 @@ function accountsWith(least: number, checks: InHand[]): string[] {
   return countByAccount(checks).flatMap(([accountId, count]) => (count >= least ? accountId : []));
 }
 
-/**
- * What a worker may claim next. It holds about enough checks to keep its cores busy and leaves the
- * rest to other workers; beyond that, it takes only work that would otherwise wait behind a queue.
- */
+/** Counts no account for more than its share, so that one account cannot close a lane on the others. */
+function countFairly(checks: InHand[]): number {
+  return countByAccount(checks).reduce((sum, [, count]) => sum + Math.min(count, FAIR_SHARE), 0);
+}
+
+const isRequested = ({ requested }: InHand): boolean => requested;
+
 export function openLanes(inHand: InHand[], hashingSlots: number, now: number): Lane[] {
   if (inHand.length >= MAX_IN_HAND) return [];
-  const window = Math.max(16, 8 * hashingSlots);
-  const roomy = inHand.length < MAX_IN_HAND - RESERVED;
+  const load = Math.max(16, 8 * hashingSlots);
+  const accountLimit = LOADS_FOR_ONE_ACCOUNT * load;
+  const crowded = inHand.length >= CROWDED;
   const working = inHand.filter(({ pace }) => pace === 'working');
+  const active = inHand.filter(({ pace }) => pace !== 'hanging');
+  const isOpen = (lane: Lane['name'], activeCount: number): boolean =>
+    working.length < CLOSES_AT[lane].working * load && activeCount < CLOSES_AT[lane].active * load;
 
-  // Many slow answers suggest one overloaded server, which more requests would sink into timeouts.
-  // Where they close a lane that others depend on, no account counts for more than its share.
-  const moving = inHand.filter(({ pace }) => pace !== 'hanging');
-  const backedUp = moving.length >= 4 * window;
-  const shares = countByAccount(moving).reduce((sum, [, count]) => sum + Math.min(count, FAIR_SHARE), 0);
   const lanes: Lane[] = [];
-
-  if (working.length < window && roomy && !backedUp) {
-    lanes.push({ name: 'any', dueBy: now, skipAccounts: accountsWith(2 * window, moving) });
+  if (!crowded && isOpen('backlog', active.length)) {
+    lanes.push({ name: 'backlog', dueBy: now, skipAccounts: accountsWith(accountLimit, active) });
   }
-  if (working.length < 4 * window && shares < 6 * window) {
-    const asked = (backedUp ? moving : working).filter(({ requested }) => requested);
-    const crowded = accountsWith(FAIR_SHARE, roomy ? asked : inHand);
-    const overloaded = accountsWith(
-      2 * window,
-      inHand.filter(({ requested }) => requested),
-    );
-    lanes.push({ name: 'requested', dueBy: AT_ONCE, skipAccounts: [...crowded, ...overloaded] });
+  if (isOpen('requested', countFairly(active))) {
+    // An account gets its share of this lane. The tighter things are, the more of its checks count against it.
+    const queueing = active.length >= CLOSES_AT.backlog.active * load;
+    const counted = crowded ? inHand : (queueing ? active : working).filter(isRequested);
+    const skipAccounts = [
+      ...accountsWith(FAIR_SHARE, counted),
+      ...accountsWith(accountLimit, inHand.filter(isRequested)),
+    ];
+    lanes.push({ name: 'requested', dueBy: AT_ONCE, skipAccounts });
   }
-  if (working.length < 2 * window && shares < 4 * window) {
+  if (isOpen('fair', countFairly(active))) {
     lanes.push({ name: 'fair', dueBy: now, skipAccounts: accountsWith(FAIR_SHARE, inHand) });
   }
   return lanes;

@@ -1,5 +1,9 @@
-/** A check that has waited this long on a socket is using no core, so it makes room for another. */
+// Sorts the checks in hand by what they are doing, which `admission.ts` needs in order to count them.
+
+/** A check that has waited this long on a socket is using no core. */
 export const STALL_MS = 400;
+/** A wait of this many usual answers is more than a queue would explain. */
+const HANGING_AFTER_ANSWERS = 3;
 
 export interface Timing {
   /** How long the request in flight has waited: 0 with none. */
@@ -8,18 +12,20 @@ export interface Timing {
   answerMs: number | undefined;
 }
 
-/** `waiting` may be a place in the queue of a busy server. `hanging` has waited far longer than others do. */
+/**
+ * - `working`: hashing, or about to get an answer. It needs a core.
+ * - `waiting`: slow, as the others are. They may all be queueing at one server, which more would overload.
+ * - `hanging`: far slower than the others. It costs a socket and nothing else.
+ */
 export type Pace = 'working' | 'waiting' | 'hanging';
 
-/**
- * Sites that hang leave the others as fast as ever, while a server that we overload slows all of its
- * answers. So a wait is judged against the answers that are coming in.
- */
-export function paceAmong(checks: Timing[]): (check: Timing) => Pace {
+/** The median of the checks' latest answers, or 0 while none has come. */
+export function usualAnswerMs(checks: Timing[]): number {
   const answers = checks.flatMap(({ answerMs }) => answerMs ?? []).sort((a, b) => a - b);
-  const usualMs = answers[Math.floor(answers.length / 2)] ?? 0;
-  return ({ waitingMs }) => {
-    if (waitingMs < STALL_MS) return 'working';
-    return waitingMs < 3 * usualMs ? 'waiting' : 'hanging';
-  };
+  return answers[Math.floor(answers.length / 2)] ?? 0;
+}
+
+export function paceOf({ waitingMs }: Timing, usualMs: number): Pace {
+  if (waitingMs < STALL_MS) return 'working';
+  return waitingMs < HANGING_AFTER_ANSWERS * usualMs ? 'waiting' : 'hanging';
 }

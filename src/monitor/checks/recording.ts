@@ -1,10 +1,12 @@
 import type { CheckMemory, Report } from '../../check/report.js';
+import { afterExpiry } from '../../sites/expiry.js';
 import { afterSighting } from '../../sites/lapse.js';
-import { noticeOfReport } from '../../sites/notices.js';
+import { newsOf } from '../../sites/news.js';
 import { withNextCheck } from '../../sites/schedule.js';
 import { withCheck, withNotice } from '../../sites/state.js';
 import type { Sighting } from '../../sites/token-search.js';
-import { newId, type Pass, type Site } from '../../store/records.js';
+import { PASS_LIFE_IN_INTERVALS } from '../../sites/visibility.js';
+import type { Pass, Site } from '../../store/records.js';
 import { checkRetryDelay, nextSlot } from './timing.js';
 
 export interface CheckResult {
@@ -17,17 +19,22 @@ export interface CheckResult {
   checkedAt: number;
 }
 
-function passIn({ outcome, grade, algorithm }: Report, checkedAt: number): Pass | null {
-  return outcome === 'passed' && grade && algorithm ? { grade, algorithm, checkedAt } : null;
+function passIn(
+  { outcome, grade, algorithm, signIn }: Report,
+  checkedAt: number,
+  intervalMs: number,
+): Pass | null {
+  if (outcome !== 'passed' || !grade || !algorithm) return null;
+  const expiresAt = checkedAt + PASS_LIFE_IN_INTERVALS * intervalMs;
+  return { grade, algorithm, checkedAt, expiresAt, signInPath: signIn?.verified ? signIn.path : null };
 }
 
-/** The site after a check: its state, its history entry and any alert, to be stored in one write. */
-export function recorded(before: Site, result: CheckResult, intervalMs: number): Site {
+/** The site after a check: its state, its history entry and any alerts, to be stored in one write. */
+export function recorded(stored: Site, result: CheckResult, intervalMs: number): Site {
   const { report, memory, sighting, requested, checkedAt } = result;
-  let site = withCheck(
-    { ...before, memory },
-    { ...report, id: newId(checkedAt), siteId: before.id, checkedAt },
-  );
+  // The owner hears of a pass that ran out, whether this check or the chore that looks for them comes first.
+  const before = afterExpiry(stored, checkedAt);
+  let site = withCheck({ ...before, memory }, { ...report, checkedAt, requested });
 
   if (report.outcome === 'unreachable') {
     // Pressing "check now" three times during set-up confirms no outage.
@@ -35,11 +42,15 @@ export function recorded(before: Site, result: CheckResult, intervalMs: number):
     site = withNextCheck({ ...site, failures }, checkedAt + checkRetryDelay(failures, intervalMs));
   } else {
     const standing = { outcome: report.outcome, grade: report.grade };
+    const pass = passIn(report, checkedAt, intervalMs);
     const next = nextSlot(site.id, checkedAt + intervalMs / 2, intervalMs);
-    site = withNextCheck({ ...site, failures: 0, standing, pass: passIn(report, checkedAt) }, next);
+    site = withNextCheck({ ...site, failures: 0, putOffSince: null, standing, pass }, next);
   }
 
   if (sighting) site = afterSighting(site, sighting, checkedAt, intervalMs);
-  const notice = site.ownership.state === 'proven' && noticeOfReport(before, report, site.failures);
-  return notice ? withNotice(site, notice, checkedAt) : site;
+  if (site.ownership.state !== 'proven') return site;
+  const { notices, ...heard } = newsOf(before, report, site.failures);
+  site = { ...site, ...heard };
+  for (const notice of notices) site = withNotice(site, notice, checkedAt);
+  return site;
 }

@@ -2,18 +2,18 @@ import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
 import { type Clock, waitAtMost } from '../../duration.js';
 import type { Outbound } from '../../net/outbound.js';
-import { AT_ONCE } from '../../sites/schedule.js';
-import type { ScheduleStore } from '../../store/store.js';
+import type { Site } from '../../store/records.js';
+import type { Store } from '../../store/store.js';
 import { Pump } from '../pump.js';
 import { type InHand, type Lane, openLanes } from './admission.js';
-import { paceAmong, STALL_MS } from './pace.js';
-import type { Job, SiteChecker } from './site-checker.js';
-import { WatchedOutbound } from './watched-outbound.js';
+import { Job } from './job.js';
+import { paceOf, STALL_MS, usualAnswerMs } from './pace.js';
+import type { SiteChecker } from './site-checker.js';
 
 interface Dependencies {
-  schedule: ScheduleStore;
+  store: Pick<Store, 'schedule' | 'sites'>;
   checker: SiteChecker;
-  outbound: Outbound;
+  outboundFor: (accountId: string) => Outbound;
   hashingSlots: number;
   leaseMs: number;
   clock: Clock;
@@ -46,6 +46,11 @@ export class Scheduler {
     this.#pump.wake();
   }
 
+  /** Stops any check of this site that no longer has its lease, without waiting for the request in flight. */
+  stopOutdated(latest: Site): void {
+    for (const job of this.#jobs.keys()) if (job.site.id === latest.id) job.stopUnlessLeased(latest);
+  }
+
   /** Lets checks finish for a while, then stops them and hands their sites back. */
   async stop(graceMs: number): Promise<void> {
     await this.#pump.stop();
@@ -57,28 +62,25 @@ export class Scheduler {
   }
 
   async #claimOne(): Promise<boolean> {
-    const { schedule, hashingSlots, leaseMs, clock } = this.deps;
+    const { store, outboundFor, hashingSlots, leaseMs, clock } = this.deps;
     const lane = openLanes(this.#describeJobs(), hashingSlots, clock()).find(
       ({ name }) => !this.#empty.has(name),
     );
     if (!lane) return false;
     const wakes = this.#wakes;
     const { dueBy, skipAccounts } = lane;
-    const claimed = await schedule.claim({
+    const claimed = await store.schedule.claim({
       dueBy,
       skipAccounts,
       lease: randomUUID(),
       until: clock() + leaseMs,
     });
     if (claimed) {
-      this.#start({
-        ...claimed,
-        outbound: new WatchedOutbound(this.deps.outbound),
-        abort: new AbortController(),
-      });
+      this.stopOutdated(claimed.site);
+      this.#start(new Job(claimed, outboundFor(claimed.site.accountId), store.sites));
     } else if (wakes === this.#wakes) {
       this.#empty.add(lane.name);
-      if (lane.name === 'any' && skipAccounts.length === 0) this.#empty.add('fair').add('requested');
+      if (lane.name === 'backlog' && skipAccounts.length === 0) this.#empty.add('fair').add('requested');
     }
     return true;
   }
@@ -99,11 +101,11 @@ export class Scheduler {
 
   #describeJobs(): InHand[] {
     const jobs = [...this.#jobs.keys()];
-    const paceOf = paceAmong(jobs.map(({ outbound }) => outbound));
-    return jobs.map(({ site, wasDueAt, outbound }) => ({
-      accountId: site.accountId,
-      requested: wasDueAt === AT_ONCE,
-      pace: paceOf(outbound),
+    const usualMs = usualAnswerMs(jobs);
+    return jobs.map((job) => ({
+      accountId: job.site.accountId,
+      requested: job.requested,
+      pace: paceOf(job, usualMs),
     }));
   }
 }

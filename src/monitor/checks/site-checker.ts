@@ -1,26 +1,33 @@
 import type { Logger } from 'pino';
+import type { Suspensions } from '../../accounts/suspensions.js';
 import { runCheck } from '../../check/run-check.js';
 import type { Clock } from '../../duration.js';
 import type { HashGate } from '../../hashes/gate.js';
+import type { TxtResolver } from '../../net/dns.js';
 import { PostponedError } from '../../net/outbound.js';
-import { AT_ONCE, withLeaseUntil, withNextCheck } from '../../sites/schedule.js';
+import { withLeaseUntil, withNextCheck } from '../../sites/schedule.js';
 import type { SiteWriter } from '../../sites/site-writer.js';
-import type { Sighting, TokenSearch } from '../../sites/token-search.js';
+import { type Sighting, TokenSearch } from '../../sites/token-search.js';
 import type { Quota } from '../../store/quota.js';
 import type { Site } from '../../store/records.js';
+import type { Store } from '../../store/store.js';
 import type { Vault } from '../../store/vault.js';
 import { whileRenewing } from '../lease.js';
 import type { Metrics } from '../metrics.js';
+import type { Job } from './job.js';
 import type { OwnNetwork } from './own-network.js';
 import { type CheckResult, recorded } from './recording.js';
+import { dropRepeat } from './repeats.js';
 import { postponement } from './timing.js';
-import type { WatchedOutbound } from './watched-outbound.js';
 
 interface Dependencies {
+  store: Pick<Store, 'checks'>;
   writer: SiteWriter;
-  search: TokenSearch;
+  suspensions: Suspensions;
+  resolveTxt: TxtResolver;
   gate: HashGate;
   hashingBudget: Quota;
+  requestedEntries: Quota;
   network: OwnNetwork;
   vault: Vault;
   metrics: Metrics;
@@ -30,17 +37,11 @@ interface Dependencies {
   leaseMs: number;
 }
 
-/** A site that this process holds the lease on. */
-export interface Job {
-  site: Site;
-  wasDueAt: number;
-  outbound: WatchedOutbound;
-  abort: AbortController;
+interface Postponement {
+  reason: 'budget' | 'address' | 'network' | 'stopped' | 'error';
+  until?: number;
+  putOffSince?: number;
 }
-
-type Attempt =
-  | { kind: 'checked'; result: CheckResult }
-  | { kind: 'postponed'; reason: 'budget' | 'address' | 'network' | 'stopped' | 'error'; until?: number };
 
 /** Takes one claimed site through a check, and stores the result only if the lease is still ours. */
 export class SiteChecker {
@@ -48,29 +49,35 @@ export class SiteChecker {
 
   /** If the store fails, this rejects; the lease then runs out and the site is claimed again. */
   async check(job: Job): Promise<void> {
-    const { metrics, clock, log, intervalMs, leaseMs } = this.deps;
-    const renew = async (): Promise<void> => {
-      if (!(await this.#changeIfOurs(job, (site) => withLeaseUntil(site, clock() + leaseMs))))
-        job.abort.abort();
-    };
+    const { clock, log, leaseMs } = this.deps;
+    const renew = async (): Promise<void> =>
+      job.stopUnlessLeased(await this.#changeIfOurs(job, (site) => withLeaseUntil(site, clock() + leaseMs)));
     const attempt = await whileRenewing(leaseMs, renew, () =>
       this.#attempt(job).catch((error) => this.#excuse(job, error)),
     );
-    const site = job.site.id;
+    const ours = 'report' in attempt ? await this.#record(job, attempt) : await this.#postpone(job, attempt);
+    if (!ours) log.info({ site: job.site.id }, 'check discarded: its lease had passed on');
+  }
 
-    if (attempt.kind === 'postponed') {
-      await this.#changeIfOurs(job, (latest) =>
-        withNextCheck(latest, attempt.until ?? clock() + postponement(intervalMs)),
-      );
-      metrics.postponed.inc({ reason: attempt.reason });
-      log.debug({ site, reason: attempt.reason }, 'check postponed');
-    } else if (await this.#changeIfOurs(job, (latest) => recorded(latest, attempt.result, intervalMs))) {
-      const { outcome, grade } = attempt.result.report;
-      metrics.checks.inc({ outcome });
-      log.info({ site, outcome, grade }, 'check recorded');
-    } else {
-      log.info({ site }, 'check discarded: its lease had passed on');
-    }
+  async #record(job: Job, result: CheckResult): Promise<boolean> {
+    const { store, requestedEntries, metrics, log, intervalMs } = this.deps;
+    const site = await this.#changeIfOurs(job, (latest) => recorded(latest, result, intervalMs));
+    if (!site?.latestCheck) return false;
+    const { outcome, grade } = result.report;
+    metrics.checks.inc({ outcome });
+    log.info({ site: site.id, outcome, grade }, 'check recorded');
+    await dropRepeat(site.latestCheck, store.checks, requestedEntries);
+    return true;
+  }
+
+  async #postpone(job: Job, { reason, until, ...fields }: Postponement): Promise<boolean> {
+    const { metrics, clock, log, intervalMs } = this.deps;
+    const dueAt = until ?? clock() + postponement(intervalMs);
+    if (!(await this.#changeIfOurs(job, (latest) => withNextCheck({ ...latest, ...fields }, dueAt))))
+      return false;
+    metrics.postponed.inc({ reason });
+    log.debug({ site: job.site.id, reason }, 'check postponed');
+    return true;
   }
 
   #changeIfOurs({ site }: Job, change: (latest: Site) => Site): Promise<Site | undefined> {
@@ -79,10 +86,15 @@ export class SiteChecker {
     );
   }
 
-  async #attempt({ site, wasDueAt, outbound, abort: { signal } }: Job): Promise<Attempt> {
-    const { gate, hashingBudget, network, vault, clock } = this.deps;
+  async #attempt(job: Job): Promise<CheckResult | Postponement> {
+    const { suspensions, gate, hashingBudget, network, vault, clock } = this.deps;
+    const { site, requested } = job;
+    const { signal } = job.abort;
+    // A suspension that was stored, but cut short before it reached this site, counts all the same.
+    job.stopUnlessLeased(await suspensions.enforce(site));
+    signal.throwIfAborted();
     const budget = await hashingBudget.spend(site.accountId, 0);
-    if (budget.exceeded) return { kind: 'postponed', reason: 'budget', until: budget.resetAt };
+    if (budget.exceeded) return { reason: 'budget', until: budget.resetAt };
 
     const target = {
       endpoint: new URL(site.baseUrl + site.endpointPath),
@@ -90,33 +102,38 @@ export class SiteChecker {
       memory: site.memory ?? undefined,
     };
     const hasher = gate.hasherFor(site.accountId, signal);
-    const looking = this.#lookForToken(site, signal);
-    const { report, memory } = await runCheck(target, { outbound, hasher, signal }).finally(async () => {
+    const looking = this.#lookForToken(job);
+    const { report, memory } = await runCheck(target, { outbound: job, hasher, signal }).finally(async () => {
       if (hasher.spentMs > 0) await hashingBudget.spend(site.accountId, Math.ceil(hasher.spentMs));
     });
-    const checkedAt = clock();
+    const result = { report, memory, requested, checkedAt: clock(), sighting: await looking };
 
-    const requested = wasDueAt === AT_ONCE;
-    const failure = outbound.lastFailure;
-    if (!failure || failure.connected) network.sawConnection();
-    else if (report.outcome === 'unreachable' && failure.reason !== 'blocked') {
-      // An owner who is waiting gets the answer when there is one: a refusal came from somewhere.
-      const answered = requested && failure.reason === 'refused';
-      if (!answered && (await network.isDown(site.id))) return { kind: 'postponed', reason: 'network' };
-    }
-    return { kind: 'checked', result: { report, memory, sighting: await looking, requested, checkedAt } };
+    const silent = report.outcome === 'unreachable' && job.lastSign === 'silence';
+    if (!silent || !(await network.isDown(site.id))) return result;
+    // A look-up that fails with our own network says nothing of who owns the site.
+    return this.#waitForNetwork(site) ?? { ...result, sighting: undefined };
+  }
+
+  /** We may be wrong about whose fault it is, so a site's checks wait for one interval at most. */
+  #waitForNetwork(site: Site): Postponement | undefined {
+    const { clock, intervalMs } = this.deps;
+    const now = clock();
+    const putOffSince = Math.min(site.putOffSince ?? now, now);
+    const until = Math.min(now + postponement(intervalMs), putOffSince + intervalMs);
+    return until > now ? { reason: 'network', until, putOffSince } : undefined;
   }
 
   /** A look-up that we ourselves held back or stopped counts neither way. */
-  async #lookForToken(site: Site, signal: AbortSignal): Promise<Sighting | undefined> {
+  async #lookForToken({ site, outbound, abort }: Job): Promise<Sighting | undefined> {
     if (site.ownership.state !== 'proven') return undefined;
-    return this.deps.search.again(site, site.ownership.method, signal).catch(() => undefined);
+    const search = new TokenSearch(outbound, this.deps.resolveTxt);
+    return search.again(site, site.ownership.method, abort.signal).catch(() => undefined);
   }
 
-  #excuse(job: Job, error: unknown): Attempt {
-    if (job.abort.signal.aborted) return { kind: 'postponed', reason: 'stopped', until: job.wasDueAt };
-    if (error instanceof PostponedError) return { kind: 'postponed', reason: 'address' };
+  #excuse(job: Job, error: unknown): Postponement {
+    if (job.abort.signal.aborted) return { reason: 'stopped', until: job.wasDueAt };
+    if (error instanceof PostponedError) return { reason: 'address' };
     this.deps.log.error({ site: job.site.id, err: error }, 'check could not be run');
-    return { kind: 'postponed', reason: 'error' };
+    return { reason: 'error' };
   }
 }

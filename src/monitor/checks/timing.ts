@@ -15,11 +15,6 @@ export function checkRetryDelay(failures: number, intervalMs: number): number {
   return Math.round(Math.min(first * 4 ** (failures - 1), intervalMs));
 }
 
-/** 2 seconds, 4, 8, and so on up to half an hour. */
-export function alertRetryDelay(attempts: number): number {
-  return Math.min(SECOND * 2 ** attempts, 30 * MINUTE);
-}
-
 /** How long to put off a check that failed for reasons of our own. Random, so that they do not return as one. */
 export function postponement(intervalMs: number): number {
   return Math.round(Math.min(intervalMs, 2 * MINUTE) * (0.25 + Math.random() * 0.75));

@@ -2,6 +2,7 @@ import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DuplicateError, type Store } from '../store.js';
+import { upgraded } from '../upgrade.js';
 import type { Entry, Header } from './format.js';
 import { readDump } from './read.js';
 
@@ -24,13 +25,13 @@ async function* copiedTo(file: FileHandle, chunks: AsyncIterable<Buffer>): Async
   }
 }
 
-async function load(store: Target, entries: AsyncIterable<Entry>): Promise<void> {
+async function load(store: Target, entries: AsyncIterable<Entry>, checkIntervalMs: number): Promise<void> {
   let batch: Entry[] = [];
   const flush = async (): Promise<void> => {
     if (batch[0])
       await store.bulk.write(
         batch[0].collection,
-        batch.map(({ record }) => record),
+        batch.map(({ collection, record }) => upgraded(collection, record, checkIntervalMs)),
       );
     batch = [];
   };
@@ -49,6 +50,7 @@ export async function importDump(
   store: Target,
   input: AsyncIterable<Buffer>,
   acceptKey: (keyCheck: string) => void,
+  checkIntervalMs: number,
 ): Promise<number> {
   const unfinished = (await store.meta.get('importing')) !== undefined;
   const spool = await openSpool();
@@ -73,6 +75,7 @@ export async function importDump(
       await load(
         store,
         readDump(spool.createReadStream({ start: 0, autoClose: false }), () => {}),
+        checkIntervalMs,
       );
     } catch (error) {
       await store.bulk.clear();

@@ -1,13 +1,14 @@
 import type { CheckStore } from '../store.js';
-import { addOnce, type Documents, newestOfSite, prune } from './documents.js';
+import { addOnce, type Documents, newestOfSite, prune, removeSome } from './documents.js';
 
 export function checkStore(checks: Documents): CheckStore {
   return {
     add: (check) => addOnce(checks, check),
     ofSite: (siteId, range) => newestOfSite(checks, siteId, range),
-    async removeOfSite(siteId) {
-      await checks.deleteMany({ siteId });
+    async remove(id) {
+      await checks.deleteOne({ _id: id });
     },
+    removeOfSite: (siteId, limit) => removeSome(checks, { siteId }, limit),
     prune: (checkedBy, limit) => prune(checks, 'checkedAt', checkedBy, limit),
   };
 }

@@ -43,14 +43,17 @@ export async function addOnce(documents: Documents, { id, ...fields }: { id: str
   await documents.updateOne({ _id: id }, { $setOnInsert: fields }, { upsert: true });
 }
 
-/** Deletes up to `limit` documents whose indexed field is at most `value`. */
-export async function prune(
+/** Deletes up to `limit` documents that match. */
+export async function removeSome(
   documents: Documents,
-  field: string,
-  value: number,
+  filter: Filter<Stored>,
   limit: number,
 ): Promise<number> {
-  const old = { [field]: { $gte: 0, $lte: value } };
-  const ids = await findIds(documents, old, limit);
-  return ids.length > 0 ? (await documents.deleteMany({ _id: { $in: ids }, ...old })).deletedCount : 0;
+  const ids = await findIds(documents, filter, limit);
+  return ids.length > 0 ? (await documents.deleteMany({ ...filter, _id: { $in: ids } })).deletedCount : 0;
+}
+
+/** Deletes up to `limit` documents whose indexed field is at most `value`. */
+export function prune(documents: Documents, field: string, value: number, limit: number): Promise<number> {
+  return removeSome(documents, { [field]: { $gte: 0, $lte: value } }, limit);
 }

@@ -1,4 +1,5 @@
 import { MongoClient, MongoError } from 'mongodb';
+import { DAY } from '../../duration.js';
 import { type Store, StoreUnavailableError } from '../store.js';
 import { accountStore } from './accounts.js';
 import { alertStore } from './alerts.js';
@@ -33,12 +34,12 @@ function newClient(url: string): MongoClient {
   });
 }
 
-export async function openMongo(url: string): Promise<Store> {
+export async function openMongo(url: string, checkIntervalMs = DAY): Promise<Store> {
   let client: MongoClient | undefined;
   try {
     client = newClient(url);
     const db = await databaseOf(client, url);
-    await migrate(db);
+    await migrate(db, checkIntervalMs);
     const documentsOf = (name: string): Documents => db.collection<Stored>(name);
     return {
       accounts: withStoreErrors(accountStore(documentsOf('accounts'))),

@@ -1,12 +1,10 @@
 import type { Db, Filter } from 'mongodb';
 import type { FeedCursor, PassStore, ShownPass } from '../store.js';
 import type { Documents, Stored } from './documents.js';
-import { IS_TIME } from './schema.js';
+import { IS_TIME, SHOWN_FIELDS } from './schema.js';
 
 /** A write is stamped a moment before it can be read, so each look goes back this far before the last. */
 const OVERLAP_MS = 10_000;
-
-const SHOWN_FIELDS = { _id: 0, host: 1, 'shown.checkedAt': 1, 'shown.grade': 1, 'shown.algorithm': 1 };
 
 /** Half of a surrogate pair is no character to MongoDB, which would refuse the pattern. */
 function literally(text: string): string {
@@ -17,7 +15,12 @@ function literally(text: string): string {
 
 export function passStore(sites: Documents, db: Db): PassStore {
   async function shown(filter: Filter<Stored>, limit = 0): Promise<ShownPass[]> {
-    const found = sites.find(filter, { projection: SHOWN_FIELDS, sort: { host: 1 }, hint: 'shown', limit });
+    const found = sites.find(filter, {
+      projection: { _id: 0, ...SHOWN_FIELDS },
+      sort: { host: 1 },
+      hint: 'passes',
+      limit,
+    });
     return (await found.toArray()).map((site) => ({ host: site.host, ...site.shown }));
   }
 
@@ -29,11 +32,12 @@ export function passStore(sites: Documents, db: Db): PassStore {
 
   return {
     ofHosts: (hosts) => shown({ host: { $in: hosts }, 'shown.checkedAt': IS_TIME }),
-    list: ({ checkedAfter, containing }, { after = '', limit }) =>
+    list: ({ checkedBy, endsAfter, containing }, { after = '', limit }) =>
       shown(
         {
           host: { $gt: after, ...(containing && { $regex: literally(containing) }) },
-          'shown.checkedAt': { ...IS_TIME, $gt: checkedAfter },
+          'shown.checkedAt': { ...IS_TIME, $lte: checkedBy },
+          'shown.expiresAt': { $gt: endsAfter },
         },
         limit,
       ),

@@ -38,6 +38,8 @@ export function siteStore(sites: Documents): SiteStore {
       await sites.deleteOne({ _id: id, removedAt: IS_TIME });
     },
     withOutbox: (limit) => findAll(sites, { outbox: { $type: 'object' } }, { limit, hint: 'outbox' }),
+    withPassEnding: ({ after, by }, limit) =>
+      findAll(sites, { 'pass.expiresAt': { ...IS_TIME, $gt: after, $lte: by } }, { limit }),
     recent: (limit) => findAll(sites, NOT_REMOVED, { sort: { changedAt: -1 }, limit }),
   };
 }

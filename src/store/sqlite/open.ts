@@ -1,5 +1,6 @@
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { DAY } from '../../duration.js';
 import { type Store, StoreUnavailableError } from '../store.js';
 import { accountStore } from './accounts.js';
 import { alertStore } from './alerts.js';
@@ -25,7 +26,7 @@ const SETTINGS = `
   PRAGMA secure_delete = ON;
   PRAGMA journal_size_limit = 16777216;`;
 
-export function openSqlite(path: string): Store {
+export function openSqlite(path: string, checkIntervalMs = DAY): Store {
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   // SQLite would make the file readable by everyone; its journals take the mode from here.
   if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600));
@@ -33,7 +34,7 @@ export function openSqlite(path: string): Store {
   try {
     database.script(SETTINGS);
     refuseCopyWithoutLog(database, path);
-    migrate(database, path);
+    migrate(database, path, checkIntervalMs);
     startLog(database);
     // A lock that was met while starting says nothing about the disk.
     database.lastFaultAt = Number.NEGATIVE_INFINITY;

@@ -2,18 +2,20 @@ import type { PassStore } from '../store.js';
 import type { Database } from './database.js';
 
 const SHOWN = `
-  SELECT host, shown_grade AS grade, shown_algorithm AS algorithm, shown_at AS checkedAt
+  SELECT host, shown_grade AS grade, shown_algorithm AS algorithm, shown_at AS checkedAt,
+    pass_ends_at AS expiresAt, shown_sign_in AS signInPath
   FROM sites INDEXED BY sites_shown WHERE shown_at IS NOT NULL`;
 
 export function passStore(database: Database): PassStore {
   return {
     ofHosts: async (hosts) =>
       database.rows(`${SHOWN} AND host IN (SELECT value FROM json_each(?))`, JSON.stringify(hosts)),
-    list: async ({ checkedAfter, containing }, { after = '', limit }) =>
+    list: async ({ checkedBy, endsAfter, containing }, { after = '', limit }) =>
       database.rows(
-        `${SHOWN} AND host > ? AND shown_at > ? AND instr(host, ?) ORDER BY host LIMIT ?`,
+        `${SHOWN} AND host > ? AND shown_at <= ? AND pass_ends_at > ? AND instr(host, ?) ORDER BY host LIMIT ?`,
         after,
-        checkedAfter,
+        checkedBy,
+        endsAfter,
         containing,
         limit,
       ),

@@ -1,4 +1,7 @@
+import { HOUR } from '../../duration.js';
+import type { CollectionName, Collections } from '../records.js';
 import { refuseNewerSchema } from '../store.js';
+import { UPGRADED_COLLECTIONS, upgraded } from '../upgrade.js';
 import type { Database } from './database.js';
 
 /** A column that mirrors a field of the row's document, so that it can be indexed. */
@@ -63,15 +66,43 @@ const MIGRATIONS: string[] = [
   CREATE INDEX alerts_due ON alerts (channel, due_at) WHERE due_at IS NOT NULL;
   CREATE INDEX alerts_settled ON alerts (settled_at) WHERE settled_at IS NOT NULL;
   `,
+  // A column that is added to a table cannot be STORED.
+  `
+  ALTER TABLE sites ADD COLUMN pass_ends_at INTEGER AS (doc ->> '$.pass.expiresAt');
+  ALTER TABLE sites ADD COLUMN shown_sign_in TEXT AS (doc ->> '$.shown.signInPath');
+  DROP INDEX sites_shown;
+  CREATE INDEX sites_shown ON sites (host, shown_at, shown_grade, shown_algorithm, pass_ends_at, shown_sign_in)
+    WHERE shown_at IS NOT NULL;
+  CREATE INDEX sites_pass_end ON sites (pass_ends_at) WHERE pass_ends_at IS NOT NULL;
+  `,
 ];
 
-export function migrate(database: Database, path: string): void {
+function upgradeRecords(database: Database, collection: CollectionName, checkIntervalMs: number): void {
+  for (let after: string | undefined = ''; after !== undefined; ) {
+    const sql = `SELECT doc FROM ${collection} WHERE id > ? ORDER BY id LIMIT 500`;
+    const records: Collections[CollectionName][] = database.docs(sql, after);
+    for (const record of records) {
+      const doc = JSON.stringify(upgraded(collection, record, checkIntervalMs));
+      database.run(`UPDATE ${collection} SET doc = ? WHERE id = ?`, doc, record.id);
+    }
+    after = records.at(-1)?.id;
+  }
+}
+
+/** One transaction, so a file is at the old version or the new one, whenever the process is killed. */
+export function migrate(database: Database, path: string, checkIntervalMs: number): void {
   const version = (): number => database.column<number>('PRAGMA user_version')[0] ?? 0;
   refuseNewerSchema(version(), path);
   if (version() === MIGRATIONS.length) return;
-  // Read again under the write lock: another process may have got there first.
+  // Another process may be migrating a large file, which takes far longer than any other write.
+  const [usualWaitMs] = database.column<number>('PRAGMA busy_timeout');
+  database.script(`PRAGMA busy_timeout = ${HOUR}`);
   database.transaction(() => {
+    // Read again under the write lock: another process may have got there first.
+    if (version() >= MIGRATIONS.length) return;
     for (const migration of MIGRATIONS.slice(version())) database.script(migration);
+    for (const collection of UPGRADED_COLLECTIONS) upgradeRecords(database, collection, checkIntervalMs);
     database.script(`PRAGMA user_version = ${MIGRATIONS.length}`);
   });
+  database.script(`PRAGMA busy_timeout = ${usualWaitMs}`);
 }

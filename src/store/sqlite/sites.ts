@@ -40,6 +40,13 @@ export function siteStore(database: Database): SiteStore {
       database.run('DELETE FROM sites WHERE id = ? AND removed_at IS NOT NULL', id);
     },
     withOutbox: async (limit) => database.docs('SELECT doc FROM sites WHERE has_outbox = 1 LIMIT ?', limit),
+    withPassEnding: async ({ after, by }, limit) =>
+      database.docs(
+        'SELECT doc FROM sites WHERE pass_ends_at > ? AND pass_ends_at <= ? LIMIT ?',
+        after,
+        by,
+        limit,
+      ),
     recent: async (limit) =>
       database.docs('SELECT doc FROM sites WHERE removed_at IS NULL ORDER BY changed DESC LIMIT ?', limit),
   };

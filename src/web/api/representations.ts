@@ -1,4 +1,6 @@
 import type { Static } from 'typebox';
+import { titled } from '../../check/titles.js';
+import { titledFindings } from '../../sites/notices.js';
 import { isCheckPending, nextCheckAt } from '../../sites/schedule.js';
 import { visiblePass } from '../../sites/visibility.js';
 import type { Alert, Check, Site } from '../../store/records.js';
@@ -8,18 +10,29 @@ import { publicLinks } from '../site-links.js';
 import type * as schemas from './schemas.js';
 
 export function checkJson(check: Check): Static<typeof schemas.Check> {
-  const { id, outcome, grade, algorithm, parameters, policy, findings } = check;
-  return { id, checkedAt: isoTime(check.checkedAt), outcome, grade, algorithm, parameters, policy, findings };
+  const { id, outcome, grade, algorithm, parameters, policy, findings, tests, signIn } = titled(check);
+  return {
+    id,
+    checkedAt: isoTime(check.checkedAt),
+    outcome,
+    grade,
+    algorithm,
+    parameters,
+    policy,
+    findings,
+    tests,
+    signIn,
+  };
 }
 
 export function alertJson(alert: Alert): Static<typeof schemas.Alert> {
-  const { id, event, title, findings, channel, state, attempts, lastError } = alert;
+  const { id, event, title, channel, state, attempts, lastError } = alert;
   return {
     id,
     createdAt: isoTime(alert.createdAt),
     event,
     title,
-    findings,
+    findings: titledFindings(alert),
     channel,
     state,
     attempts,
@@ -32,6 +45,7 @@ export async function siteJson(
   { sites, config, clock }: Services,
 ): Promise<Static<typeof schemas.Site>> {
   const { id, baseUrl, host, endpointPath, ownershipToken, ownership, published, paused, suspended } = site;
+  const pass = visiblePass(site.shown, clock());
   const next = nextCheckAt(site);
   return {
     id,
@@ -45,7 +59,9 @@ export async function siteJson(
     paused,
     suspended,
     alertWebhookUrl: await sites.webhookUrl(site),
-    confirmed: visiblePass(site.shown, clock(), config.checkIntervalMs) !== null,
+    confirmed: pass !== null,
+    confirmedUntil: pass && isoTime(pass.expiresAt),
+    signInVerified: Boolean(pass?.signInPath),
     checkPending: isCheckPending(site),
     nextCheckAt: next === null ? null : isoTime(next),
     latestCheck: site.latestCheck && checkJson(site.latestCheck),

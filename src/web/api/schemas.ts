@@ -1,6 +1,6 @@
 // One source for validation, for the handlers' types and for the OpenAPI document.
 import { type TNull, type TSchema, type TUnion, Type } from 'typebox';
-import { GRADES, OUTCOMES } from '../../check/report.js';
+import { GRADES, OUTCOMES, TEST_RESULTS } from '../../check/report.js';
 import { ALERT_EVENTS, ID_PATTERN } from '../../store/records.js';
 
 function nullable<Schema extends TSchema>(schema: Schema, description: string): TUnion<[Schema, TNull]> {
@@ -12,8 +12,20 @@ const Grade = Type.Enum([...GRADES], { type: 'string' });
 
 const Finding = Type.Object({
   code: Type.String({ description: 'A stable name for the kind of finding.' }),
+  title: Type.String({ description: 'That kind in a few words.' }),
   message: Type.String({ description: 'What we saw.' }),
   fix: Type.String({ description: 'What to do.' }),
+});
+
+const Test = Type.Object({
+  id: Type.String({ description: 'A stable name for the test.' }),
+  title: Type.String(),
+  result: Type.Enum([...TEST_RESULTS], { type: 'string' }),
+});
+
+const SignIn = Type.Object({
+  verified: Type.Boolean({ description: 'The right password signed in, and a wrong one did not.' }),
+  path: Type.String({ description: "The login's path, without its query." }),
 });
 
 export const Check = Type.Object(
@@ -28,7 +40,15 @@ export const Check = Type.Object(
       { additionalProperties: true, description: "The algorithm's cost settings." },
     ),
     policy: Type.String({ description: 'The version of the grading policy.' }),
-    findings: Type.Array(Finding, { description: 'Each has a code, a message and a fix.' }),
+    findings: Type.Array(Finding, { description: 'Each has a code, a title, a message and a fix.' }),
+    tests: Type.Array(Test, {
+      description:
+        'Each has an id, a title and a result: passed, failed or not-tested. Empty for older checks.',
+    }),
+    signIn: nullable(
+      SignIn,
+      'Whether sign-in was verified, and at which path. Null when the endpoint offered none.',
+    ),
   },
   { title: 'Check' },
 );
@@ -61,6 +81,8 @@ export const Site = Type.Object(
     suspended: Type.Boolean({ description: 'Set by the operator of the service.' }),
     alertWebhookUrl,
     confirmed: Type.Boolean({ description: 'Whether the public sees a pass now.' }),
+    confirmedUntil: nullable(Time, 'When that pass runs out, unless a check renews it.'),
+    signInVerified: Type.Boolean({ description: 'Whether that pass carries the mark "sign-in verified".' }),
     checkPending: Type.Boolean({ description: 'A check is running, or about to.' }),
     nextCheckAt: nullable(Time, 'Null while a check is pending, or none is planned.'),
     latestCheck: nullable(Check, 'Null until the present endpoint has been checked.'),

@@ -33,7 +33,8 @@ const MAX_KEPT = 1000;
 function wordingOf(pass: Pass | null): Wording {
   const labelColor = '#24343a';
   if (!pass) return { label: 'password storage', message: 'not confirmed', color: '#6b7280', labelColor };
-  const message = `${pass.grade} · ${algorithmName(pass.algorithm)} · ${isoDay(pass.checkedAt)}`;
+  const mark = pass.signInPath ? ' · sign-in verified' : '';
+  const message = `${pass.grade} · ${algorithmName(pass.algorithm)} · ${isoDay(pass.checkedAt)}${mark}`;
   return {
     label: 'We store passwords securely',
     message,
@@ -60,12 +61,14 @@ function artwork(format: BadgeFormat, body: Buffer | string): Artwork {
   };
 }
 
-/** Badges differ only by grade, algorithm and day, so a few drawings serve every site. */
+/** Badges differ only by grade, algorithm, day and mark, so a few drawings serve every site. */
 export class BadgeArtwork {
   readonly #drawn = new Map<string, Artwork | Promise<Artwork>>();
 
   of(pass: Pass | null, format: BadgeFormat): Artwork | Promise<Artwork> {
-    const key = pass ? `${format}${pass.grade}${pass.algorithm}${Math.floor(pass.checkedAt / DAY)}` : format;
+    const key = pass
+      ? `${format}${pass.grade}${pass.algorithm}${Math.floor(pass.checkedAt / DAY)}${!pass.signInPath}`
+      : format;
     return this.#drawn.get(key) ?? this.#draw(key, wordingOf(pass), format);
   }
 

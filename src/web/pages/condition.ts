@@ -34,18 +34,18 @@ function halt(site: Site): [label: string, reason: string] | undefined {
 
 function whyNoPass(site: Site): string {
   if (!site.published) return 'you have hidden the site';
-  if (site.pass) return 'the last pass is too old';
-  return site.latestCheck ? 'the site has no passing check' : 'no check has finished yet';
+  if (site.pass || site.reported === 'pass-expired') return 'the last pass has run out';
+  return site.latestCheck ? 'the site has no current pass' : 'no check has finished yet';
 }
 
-export function conditionOf(site: Site, { clock, config }: Services): Condition {
-  const pass = visiblePass(site.shown, clock(), config.checkIntervalMs);
+export function conditionOf(site: Site, { clock }: Services): Condition {
+  const pass = visiblePass(site.shown, clock());
   const halted = halt(site);
   const seen = {
     nextCheckAt: nextCheckAt(site),
     confirmed: pass !== null,
     publicly: pass
-      ? `Visitors see a pass with grade ${pass.grade}.`
+      ? `Visitors see a pass with grade ${pass.grade}${pass.signInPath ? ', and that sign-in was verified' : ''}.`
       : `Visitors see “not confirmed”, because ${halted?.[1] ?? whyNoPass(site)}.`,
   };
   const check = site.latestCheck;

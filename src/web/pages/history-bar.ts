@@ -1,7 +1,7 @@
 import type { Grade, Outcome } from '../../check/report.js';
 import type { PublicStatus } from '../../sites/public-record.js';
 import type { Check } from '../../store/records.js';
-import { readableTime } from '../dates.js';
+import { isoDay, readableTime } from '../dates.js';
 
 export type Tone = 'good' | 'fair' | 'bad' | 'quiet';
 
@@ -16,35 +16,34 @@ export function toneOf(outcome: Outcome, grade: Grade | null): Tone {
   return outcome === 'unreachable' ? 'quiet' : 'bad';
 }
 
-function bar(newestFirst: { checkedAt: number; tone: Tone; says: string }[]): HistoryBar {
-  const passed = newestFirst.filter(({ tone }) => tone === 'good' || tone === 'fair').length;
-  const { length } = newestFirst;
+export function ownerHistoryBar(newestFirst: Check[]): HistoryBar {
+  const says = ({ outcome, grade }: Check): string => (grade ? `${outcome} with ${grade}` : outcome);
+  const cells = newestFirst.toReversed().map((check) => ({
+    tone: toneOf(check.outcome, check.grade),
+    label: `${readableTime(check.checkedAt)}: ${says(check)}`,
+  }));
+  const passed = newestFirst.filter(({ outcome }) => outcome === 'passed').length;
   const summary =
-    length === 1
-      ? `One check so far: ${newestFirst[0]?.says}`
-      : `${passed} of the last ${length} checks passed`;
-  const cells = newestFirst
-    .toReversed()
-    .map(({ checkedAt, tone, says }) => ({ tone, label: `${readableTime(checkedAt)}: ${says}` }));
+    cells.length === 1
+      ? `One check so far: ${newestFirst.map(says)}`
+      : `${passed} of the last ${cells.length} checks passed`;
   return { cells, summary };
 }
 
-export function ownerHistoryBar(checks: Check[]): HistoryBar {
-  return bar(
-    checks.map(({ checkedAt, outcome, grade }) => ({
-      checkedAt,
-      tone: toneOf(outcome, grade),
-      says: grade ? `${outcome} with ${grade}` : outcome,
-    })),
-  );
-}
-
+/** Passes are dated by the day alone: the minute would show which were retries after an outage. */
 export function publicHistoryBar(history: PublicStatus['history']): HistoryBar {
-  return bar(
-    history.map(({ checkedAt, grade }) => ({
-      checkedAt,
-      tone: grade ? toneOf('passed', grade) : 'quiet',
-      says: grade ? `passed with ${grade}` : 'not confirmed',
-    })),
-  );
+  const cells = history
+    .toReversed()
+    .map((entry): HistoryBar['cells'][number] =>
+      entry === 'gap'
+        ? { tone: 'quiet', label: 'Between these passes: not confirmed' }
+        : {
+            tone: toneOf('passed', entry.grade),
+            label: `${isoDay(entry.checkedAt)}: passed with ${entry.grade}`,
+          },
+    );
+  const gaps = history.filter((entry) => entry === 'gap').length;
+  const passes = history.length - gaps;
+  const between = gaps > 0 ? `, with ${gaps === 1 ? 'one gap' : `${gaps} gaps`}` : '';
+  return { cells, summary: passes > 1 ? `The last ${passes} passes${between}` : 'One pass so far' };
 }

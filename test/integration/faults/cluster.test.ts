@@ -3,10 +3,8 @@ import { beforeAll, expect, it } from 'vitest';
 import { apiClient } from '../../support/api-client.ts';
 import { eventually } from '../../support/eventually.ts';
 import { inMongo, startReplicaSet } from '../../support/mongo.ts';
-import { STORAGE, startOwnerSite, startReceiver } from '../../support/owner-site.ts';
+import { POSTS_IN_A_CHECK, STORAGE, startOwnerSite, startReceiver } from '../../support/owner-site.ts';
 import { SECRET_KEY, serve } from '../../support/serve.ts';
-
-const POSTS_IN_A_CHECK = 6;
 
 let replicaSet;
 beforeAll(async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { eventually } from '../../support/eventually.ts';
-import { STORAGE, startOwnerSite, startReceiver } from '../../support/owner-site.ts';
+import { POSTS_IN_A_CHECK, STORAGE, startOwnerSite, startReceiver } from '../../support/owner-site.ts';
 import { serve } from '../../support/serve.ts';
 import { bothStores } from '../stores.ts';
 
@@ -81,7 +81,7 @@ describe.each(Object.entries(bothStores()))('on %s', (_store, newStore) => {
       LOG_LEVEL: 'debug',
     });
     // The worker freezes with a sound last answer on its way, so it wakes up with a pass to record.
-    const lastPost = server.posts.length + 6;
+    const lastPost = server.posts.length + POSTS_IN_A_CHECK;
     await checkWith((password) => {
       if (server.posts.length === lastPost) worker.child.kill('SIGSTOP');
       return STORAGE.modest(password);
