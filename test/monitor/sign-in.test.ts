@@ -33,7 +33,10 @@ it('drops the mark at once, and tells the owner after two checks and when it ret
   const { accepts } = server;
   server.accepts = () => false;
   await service.nextScheduledCheck(site);
-  expect([await service.badge(server.host), await events()]).toEqual([expect.stringMatching(/^B · bcrypt · [\d-]+$/), []]);
+  expect([await service.badge(server.host), await events()]).toEqual([
+    expect.stringMatching(/^B · bcrypt · [\d-]+$/),
+    [],
+  ]);
   await service.nextScheduledCheck(site);
   server.accepts = accepts;
   await service.nextScheduledCheck(site);
