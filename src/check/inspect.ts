@@ -31,7 +31,7 @@ export function inspect(text: string): Inspection {
     parameters,
     policy: POLICY_VERSION,
     findings: findings.map(withoutCeiling),
-    tests: testsOfStrings(findings, kind === 'slow' && grade !== null ? 'read' : 'none'),
+    tests: testsOfStrings(findings, kind === 'slow' ? 'read' : 'none'),
     format,
     recomputed: false,
   };

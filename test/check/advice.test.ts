@@ -63,6 +63,11 @@ describe('the checklist', () => {
   it.each([
     ['a mismatch', (p) => cheapHash(`${p}!`), ['answers']],
     ['a fast hash', (p) => createHash('md5').update(p).digest('hex'), ['answers']],
+    [
+      'one value in no known format',
+      (p, index) => (index === 4 ? 'sealed' : strongHash(p)),
+      ['answers', 'salt-fresh', 'letter-case', 'long', 'symbols', 'delimiters'],
+    ],
     ['an outage', (p, index) => (index < 2 ? strongHash(p) : { status: 503 }), []],
   ])('passes nothing that was not recomputed, with %s', async (_name, answer, passed) => {
     expect(idsWith(await checkSite(answer), 'passed')).toEqual(passed);

@@ -10,7 +10,7 @@ export type Checklist = Partial<Record<TestId, TestResult>>;
 /** The findings that fail each test of a single stored string. */
 const OF_A_STRING = {
   'slow-hash': ['fast-hash', 'plaintext', 'legacy-scheme'],
-  recomputed: ['mismatch', 'pepper-exposed', 'unknown-format', 'cost-over-limit', 'password-ignored'],
+  recomputed: ['mismatch', 'pepper-exposed', 'password-ignored'],
   cost: ['low-cost'],
   'whole-hash': ['short-digest'],
   'no-pre-hash': ['pre-hashed'],
@@ -25,11 +25,16 @@ export function resultOf(failedBy: FindingCode[], findings: RatedFinding[], test
 
 /** `basis` is what the findings rest on: the hash was recomputed, or only what it says of itself was read. */
 export function testsOfStrings(findings: RatedFinding[], basis: 'recomputed' | 'read' | 'none'): Checklist {
+  const unread = findings.some(({ code }) => code === 'unknown-format' || code === 'cost-over-limit');
   const needsPassword = ['recomputed', 'no-pre-hash'];
   return Object.fromEntries(
     Object.entries(OF_A_STRING).map(([id, codes]) => [
       id,
-      resultOf(codes, findings, basis === 'recomputed' || (basis === 'read' && !needsPassword.includes(id))),
+      resultOf(
+        codes,
+        findings,
+        !unread && (basis === 'recomputed' || (basis === 'read' && !needsPassword.includes(id))),
+      ),
     ]),
   );
 }
