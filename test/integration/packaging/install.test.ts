@@ -8,7 +8,7 @@ import { serve } from '../../support/serve.ts';
 import { copyFiles, OUTSIDE, ROOT, run, sourceFiles } from './checkout.ts';
 
 const SLOW = { timeout: 900_000 };
-const QUIETLY = ['--no-audit', '--no-fund'];
+const QUIETLY = ['--no-audit', '--no-fund', '--engine-strict'];
 
 async function expectWorkingCommand(bin) {
   const cwd = scratchFolder();
@@ -23,7 +23,7 @@ it('works when installed from `npm pack`, which takes no build leftovers along',
   const packed = await run('npm', ['pack', '--json', '--pack-destination', prefix], { cwd: ROOT });
   const [{ filename, files }] = JSON.parse(packed.slice(packed.indexOf('[')));
   const sources = await sourceFiles();
-  const built = (path) => sources.includes(path.replace(/^dist(.*)\.js$/, 'src$1.ts'));
+  const built = (path) => sources.includes(path.replace(/^dist(.*)\.(js|d\.ts)$/, 'src$1.ts'));
   expect(files.map(({ path }) => path).filter((path) => !built(path))).toEqual([]);
 
   await run('npm', ['install', '--global', '--prefix', prefix, ...QUIETLY, join(prefix, filename)], {
@@ -33,8 +33,8 @@ it('works when installed from `npm pack`, which takes no build leftovers along',
 });
 
 it.each([
-  ['into a project', [], 'node_modules/.bin'],
-  ['globally', ['--global', '--install-links'], 'bin'],
+  ['into a project', ['--allow-git=all'], 'node_modules/.bin'],
+  ['globally', ['--global', '--allow-git=all', '--install-links'], 'bin'],
 ])('works when installed from a git URL %s', SLOW, async (_where, options, binFolder) => {
   const [repository, prefix] = [scratchFolder(), scratchFolder()];
   copyFiles(await sourceFiles(), repository);
