@@ -22,6 +22,9 @@ const [SMALL, LARGE] = [100_000, 1_000_000];
 /** One row in this many repeats the row before it, so that repeat detection has something to find. */
 const REPEAT_EVERY = 100;
 
+/** mysqldump starts a new INSERT once its line is this long. */
+const INSERT_LENGTH = 1024 * 1024;
+
 const REPORT_PEAK_MEMORY =
   'data:text/javascript,process.on("exit", () => process.stderr.write(String(process.resourceUsage().maxRSS)))';
 
@@ -40,19 +43,35 @@ function storedString(seed: number): string {
     bytes.toString('base64', start, end).replaceAll('=', '');
   const crypt = base64(0, 60).replaceAll('+', '.');
   if (seed % 10 < 4) return `$2b$12$${crypt.slice(0, 21)}e${crypt.slice(21, 51)}y`;
-  if (seed % 10 < 7) return `"$argon2id$v=19$m=65536,t=3,p=4$${base64(0, 16)}$${base64(16, 48)}"`;
+  if (seed % 10 < 7) return `$argon2id$v=19$m=65536,t=3,p=4$${base64(0, 16)}$${base64(16, 48)}`;
   if (seed % 10 < 9) return `pbkdf2_sha256$260000$${bytes.toString('hex', 0, 11)}$${base64(16, 48)}=`;
   return bytes.toString('hex', 0, 16);
 }
 
-function* usersTable(rows: number): Generator<string> {
+function passwordOf(id: number): string {
+  return storedString(id % REPEAT_EVERY === 2 ? id - 1 : id);
+}
+
+function* csv(rows: number): Generator<string> {
   let text = 'id,email,password_hash,created_at\n';
   for (let id = 1; id <= rows; id++) {
-    const seed = id % REPEAT_EVERY === 2 ? id - 1 : id;
-    text += `${id},user${id}@shop.example,${storedString(seed)},2026-03-01 12:00:00\n`;
+    const password = passwordOf(id);
+    text += `${id},user${id}@shop.example,${password.includes(',') ? `"${password}"` : password},2026-03-01 12:00:00\n`;
     if (id % 1000 === 0 || id === rows) {
       yield text;
       text = '';
+    }
+  }
+}
+
+function* mysqldump(rows: number): Generator<string> {
+  yield '-- MySQL dump 10.13\nCREATE TABLE `users` (`id` int, `email` text, `password_hash` text, `created_at` datetime);\n';
+  let values = '';
+  for (let id = 1; id <= rows; id++) {
+    values += `,(${id},'user${id}@shop.example','${passwordOf(id)}','2026-03-01 12:00:00')`;
+    if (values.length >= INSERT_LENGTH || id === rows) {
+      yield `INSERT INTO \`users\` VALUES ${values.slice(1)};\n`;
+      values = '';
     }
   }
 }
@@ -87,27 +106,33 @@ async function runBarePass(file: string, rows: number): Promise<Run> {
 export async function measureAudit(): Promise<Measurement[]> {
   const directory = await mkdtemp(join(tmpdir(), 'audit-bench-'));
   try {
-    const [smallFile, largeFile] = [join(directory, 'small.csv'), join(directory, 'large.csv')];
-    await pipeline(usersTable(SMALL), createWriteStream(smallFile));
-    await pipeline(usersTable(LARGE), createWriteStream(largeFile));
+    const write = async (name: string, text: Iterable<string>): Promise<string> => {
+      await pipeline(text, createWriteStream(join(directory, name)));
+      return join(directory, name);
+    };
+    const [smallFile, largeFile] = [
+      await write('small.csv', csv(SMALL)),
+      await write('large.csv', csv(LARGE)),
+    ];
+    const smallDump = await write('small.sql', mysqldump(SMALL));
+    const largeDump = await write('large.sql', mysqldump(LARGE));
 
-    const runs: Record<'small' | 'large' | 'bare', Run[]> = { small: [], large: [], bare: [] };
+    const [small, large, bare, smallSql, largeSql]: Run[][] = [[], [], [], [], []];
     for (let round = 0; round < ROUNDS; round++) {
-      runs.small.push(await runAudit(smallFile, SMALL));
-      runs.large.push(await runAudit(largeFile, LARGE));
-      runs.bare.push(await runBarePass(largeFile, LARGE));
+      small.push(await runAudit(smallFile, SMALL));
+      large.push(await runAudit(largeFile, LARGE));
+      bare.push(await runBarePass(largeFile, LARGE));
+      smallSql.push(await runAudit(smallDump, SMALL));
+      largeSql.push(await runAudit(largeDump, LARGE));
     }
     const best = (of: Run[]): number => Math.min(...of.map(({ seconds }) => seconds));
-    const peak = Math.max(...runs.large.map(({ megabytes }) => megabytes));
+    const peak = (of: Run[]): number => Math.max(...of.map(({ megabytes }) => megabytes));
     return [
-      atMost('audit: a million rows against 100,000', best(runs.large) / best(runs.small), 'times', 11),
-      atMost(
-        'audit: a million rows against a bare csv-parse pass',
-        best(runs.large) / best(runs.bare),
-        'times',
-        3,
-      ),
-      atMost('audit: peak memory for a million rows', peak, 'MB', 250),
+      atMost('audit: a million rows against 100,000', best(large) / best(small), 'times', 11),
+      atMost('audit: a million rows against a bare csv-parse pass', best(large) / best(bare), 'times', 3),
+      atMost('audit: peak memory for a million rows', peak(large), 'MB', 250),
+      atMost('audit: a million-row mysqldump against 100,000', best(largeSql) / best(smallSql), 'times', 11),
+      atMost('audit: peak memory for a million-row mysqldump', peak(largeSql), 'MB', 250),
     ];
   } finally {
     await rm(directory, { recursive: true });

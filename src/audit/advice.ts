@@ -1,4 +1,5 @@
 import type { Finding } from '../check/report.js';
+import { columnCalled, type Label } from './names.js';
 
 const WRAP =
   'Do not wait for these users to sign in: hash each stored value with Argon2id now, mark the row as wrapped, and store a plain Argon2id hash at its next sign-in.';
@@ -29,12 +30,18 @@ const ADVICE: Record<string, Omit<Finding, 'code'>> = {
     fix: 'Anyone who sees the table knows that these accounts share a password. Reset them.',
   },
   broken: {
-    message: 'The row is broken: an unclosed quote, the wrong number of cells, or JSON that does not parse.',
+    message:
+      'The row is broken: an unclosed quote, the wrong number of cells, JSON that does not parse, SQL that has to be run, or a file that ends too early.',
     fix: 'Its password was not read. Export again, with only the id and password columns.',
   },
   'unknown-format': {
     message: 'In no format that can be graded. Plaintext looks like this, and so does an encrypted hash.',
     fix: 'Look at these rows yourself. If they hold passwords, replace each with its Argon2id hash now.',
+  },
+  'cost-not-recorded': {
+    message:
+      'The salt is in SALT_COLUMN, and no column gives a cost that can be read. A slow hash and a fast one look alike without it.',
+    fix: 'Find the algorithm and its cost in your code. If it is PBKDF2, export them as columns named algorithm and iterations.',
   },
   'cost-over-limit': {
     message: 'The cost is so high that a few sign-in attempts could exhaust a server.',
@@ -46,13 +53,12 @@ const ADVICE: Record<string, Omit<Finding, 'code'>> = {
 
 const URGENCY = Object.keys(ADVICE);
 
-export function adviceOn(code: string): Omit<Finding, 'code'> {
-  return (
-    ADVICE[code] ?? {
-      message: `These rows have the finding ${code}.`,
-      fix: 'Run saltedhashed inspect on one of them to see what to do.',
-    }
-  );
+export function adviceOn(code: string, saltColumn: Label | null): Omit<Finding, 'code'> {
+  const { message, fix } = ADVICE[code] ?? {
+    message: `These rows have the finding ${code}.`,
+    fix: 'Run saltedhashed inspect on one of them to see what to do.',
+  };
+  return { message: message.replace('SALT_COLUMN', () => columnCalled(saltColumn ?? '')), fix };
 }
 
 export function byUrgency(one: { code: string }, other: { code: string }): number {

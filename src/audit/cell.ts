@@ -1,10 +1,13 @@
 import { readStored } from '../check/read-stored.js';
 
 /** How databases write NULL, and how Unix and Django mark an account that has no usable password. */
-const EMPTY = /^(|NULL|null|\[NULL\]|\\N|\\x|!!?|!?\*|\*LK\*|![A-Za-z0-9]{40})$/;
+const EMPTY = /^(|NULL|null|\[NULL\]|\\N|\\\\?x|0x|!!?|!?\*|\*LK\*|![A-Za-z0-9]{40})$/;
 
-/** A binary column as psql (also in COPY's escaping) and mysql print it. */
+/** A binary column as psql (also in COPY's escaping), mysql and sqlcmd print it. */
 const BINARY = /^(?:\\\\?x|0x)((?:[0-9a-f]{2}){1,2048})$/i;
+
+/** `{noop}` and one letter. */
+const SHORTEST_HASH = 7;
 
 export function isEmpty(cell: string): boolean {
   return storedIn(cell) === undefined;
@@ -22,13 +25,25 @@ function asText(cell: string): string {
   if (hex === undefined) return text;
   // Either a hash's text kept as bytes, perhaps padded by its column, or a raw digest.
   const decoded = Buffer.from(hex, 'hex').toString('latin1');
-  return /^([ -~]+)\0*$/.exec(decoded)?.[1] ?? hex;
+  // SQL Server's nvarchar is UTF-16, where a zero follows each byte of ASCII.
+  const kept = /^([ -~]+|(?:[ -~]\0)+)\0*$/.exec(decoded)?.[1];
+  return kept?.replaceAll('\0', '') ?? hex;
 }
 
 /** `possible` is a shape that a token, a checksum or a word can have too. */
 export function likenessToHash(cell: string): 'certain' | 'possible' | 'none' {
   const stored = asText(cell);
+  if (stored.length < SHORTEST_HASH) return 'none';
   const { kind, algorithm } = readStored(stored);
   if (algorithm === null) return 'none';
   return kind === 'slow' || kind === 'cut' || /[${]/.test(stored) ? 'certain' : 'possible';
+}
+
+/** What a column such as `temporary_password` holds when it is only about the password. */
+export function isFlagOrDate(cell: string): boolean {
+  return /^([01tfyn]|true|false|\d{4}-\d\d-\d\d.*|1\d{9}(\d{3})?)$/i.test(cell);
+}
+
+export function isNumberOrDate(cell: string): boolean {
+  return /^-?\d[\d\s.,:/+TZ-]*$/.test(cell);
 }

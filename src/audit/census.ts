@@ -2,9 +2,11 @@ import { costAgainstFloor } from '../check/grade/cost.js';
 import { POLICY, POLICY_VERSION } from '../check/grade/policy.js';
 import { type Finding, GRADES, type Grade, isWorse, type Report } from '../check/report.js';
 import { adviceOn, byUrgency } from './advice.js';
-import type { Kind } from './kinds.js';
-import { type Entry, Ledger } from './ledger.js';
-import type { Source } from './read/export.js';
+import type { Kind } from './count/kinds.js';
+import type { Entry } from './count/ledger.js';
+import { Tables, type Wanted } from './find/tables.js';
+import type { Label } from './names.js';
+import { type Layout, TOP } from './read/export.js';
 import { openExport } from './read/open.js';
 
 /** A stored string cannot earn the `+`, which takes probes. */
@@ -25,6 +27,18 @@ export interface Problem extends Finding {
   first: { row: number; line: number }[];
 }
 
+/** What was counted, so that the owner can catch a wrong guess. */
+export interface Source extends Layout {
+  /** Null when the table has no name. */
+  table: string | null;
+  /** Null when there is only the one column, with no name. */
+  column: Label | null;
+  /** Where the hash was in rows that had none in `column`. */
+  otherColumns: { column: Label; rows: number }[];
+  /** The column that gave rows a salt, where none gave them a cost. */
+  saltColumn: Label | null;
+}
+
 export interface Census {
   /** Empty, broken and graded rows together. */
   total: number;
@@ -41,9 +55,9 @@ export interface Census {
   source: Source;
 }
 
-export interface CensusOptions {
-  /** A name, or a number from 1. */
-  column?: string | undefined;
+export interface CensusOptions extends Wanted {
+  /** The file that the bytes come from, if any. SQLite reads a database in place. */
+  path?: string | undefined;
   onProgress?: ((rows: number) => void) | undefined;
 }
 
@@ -56,23 +70,35 @@ const ROWS_NAMED = 5;
 
 /** Counts the rows of an export. Throws UnreadableExport when it cannot tell where the passwords are. */
 export async function takeCensus(bytes: AsyncIterable<Buffer>, options: CensusOptions = {}): Promise<Census> {
-  const { source, rows } = await openExport(bytes, options.column);
-  const ledger = new Ledger();
-  for await (const batch of rows) {
-    for (const row of batch) ledger.add(row);
-    options.onProgress?.(ledger.size);
+  const tables = new Tables(options);
+  const request = { column: options.column, wants: (table: string) => tables.wants(table) };
+  const opened = await openExport(bytes, options.path, request);
+  let rowsRead = 0;
+  for await (const batch of opened.rows) {
+    for (const row of batch) tables.add(row, opened);
+    rowsRead += batch.length;
+    if (rowsRead > 0) options.onProgress?.(rowsRead);
   }
-  return { ...count(ledger.entries()), source };
+
+  const table = tables.choose(opened);
+  const { label, otherColumns, saltColumn } = table.reader();
+  return count(table.ledger.entries(), {
+    ...opened.layout,
+    table: table.name === TOP ? null : table.name,
+    column: label,
+    otherColumns: [...otherColumns].map(([column, rows]) => ({ column, rows })),
+    saltColumn,
+  });
 }
 
-function count(entries: Iterable<Entry>): Omit<Census, 'source'> {
+function count(entries: Iterable<Entry>, source: Source): Census {
   const totals = { total: 0, empty: 0, broken: 0 };
   const grades: Census['grades'] = { A: 0, B: 0, C: 0, D: 0, F: 0, unknown: 0 };
   const schemes = new Map<Kind, Tally>();
   const problems = new Map<string, Problem>();
 
   function note(code: string, { row, line }: Entry): void {
-    const problem = problems.get(code) ?? { code, count: 0, ...adviceOn(code), first: [] };
+    const problem = problems.get(code) ?? { code, count: 0, ...adviceOn(code, source.saltColumn), first: [] };
     if (problem.count++ < ROWS_NAMED) problem.first.push({ row, line });
     problems.set(code, problem);
   }
@@ -101,6 +127,7 @@ function count(entries: Iterable<Entry>): Omit<Census, 'source'> {
     policy: POLICY_VERSION,
     schemes: listSchemes(schemes),
     findings: [...problems.values()].sort(byUrgency),
+    source,
   };
 }
 

@@ -1,6 +1,6 @@
 import { algorithmName } from '../check/algorithm-name.js';
-import type { Census, Problem, SchemeCount } from './census.js';
-import type { Source } from './read/export.js';
+import type { Census, Problem, SchemeCount, Source } from './census.js';
+import { columnCalled, quoted } from './names.js';
 
 const BAR_WIDTH = 30;
 const TEXT_WIDTH = 80;
@@ -13,7 +13,7 @@ export function describeCensus(census: Census): string[] {
     describeSource(census.source, census.total),
     describeGrades(census),
     describeSchemes(census.schemes),
-    ...census.findings.map(describeProblem),
+    ...census.findings.map((problem) => describeProblem(problem, census.source)),
   ];
   return sections
     .filter((lines) => lines.length > 0)
@@ -24,11 +24,15 @@ export function counted(count: number, noun: string): string {
   return `${NUMBER.format(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-function describeSource(
-  { format, column, headerLine, titleLines, blankLines }: Source,
-  total: number,
-): string[] {
-  const where = column === null ? '' : `, column ${typeof column === 'string' ? `"${column}"` : column}`;
+/** Such as `column "password" of table "users"`. */
+export function placeOf({ table, column }: Source): string {
+  const inTable = table === null ? '' : ` of table ${quoted(table)}`;
+  return `${column === null ? 'the only column' : columnCalled(column)}${inTable}`;
+}
+
+function describeSource(source: Source, total: number): string[] {
+  const { format, table, column, otherColumns, headerLine, titleLines, blankLines } = source;
+  const where = (column ?? table) === null ? '' : `, ${placeOf(source)}`;
   const skipped = [
     titleLines.length > 0 && `the title (${listed('line', titleLines)})`,
     headerLine !== null && `the header (line ${headerLine})`,
@@ -36,6 +40,9 @@ function describeSource(
   ].filter(Boolean);
   return [
     `${counted(total, 'row')} (${format}${where})`,
+    ...otherColumns.map(
+      (other) => `Empty there, and read from ${columnCalled(other.column)}: ${counted(other.rows, 'row')}.`,
+    ),
     ...(skipped.length > 0 ? [`Not counted: ${skipped.join(', ')}.`] : []),
     ...(format === 'one value a line' && blankLines > 0
       ? ['If the blank lines are NULLs, export the id column too, and they count as empty.']
@@ -84,10 +91,10 @@ function schemeName({ format, algorithm, cost, problems }: SchemeCount): string 
   return parts.filter(Boolean).join(' ');
 }
 
-function describeProblem({ code, count, message, fix, first }: Problem): string[] {
+function describeProblem({ code, count, message, fix, first }: Problem, { format }: Source): string[] {
   const more = count > first.length ? ' and more' : '';
   const [rows, lines] = [first.map(({ row }) => row), first.map(({ line }) => line)];
-  const where = `${listed('Row', rows)}${more} (${listed('line', lines)}).`;
+  const where = `${listed('Row', rows)}${more}${format === 'SQLite' ? '' : ` (${listed('line', lines)})`}.`;
   return [`${code}: ${counted(count, 'row')}`, ...[message, where, fix].flatMap(wrap)];
 }
 

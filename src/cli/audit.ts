@@ -1,7 +1,6 @@
 import { createReadStream } from 'node:fs';
-import type { Readable } from 'node:stream';
 import { Command } from 'commander';
-import { type Census, takeCensus } from '../audit/census.js';
+import { type Census, type CensusOptions, takeCensus } from '../audit/census.js';
 import { counted, describeCensus } from '../audit/describe.js';
 import { UnreadableExport } from '../audit/read/export.js';
 import { judge } from '../audit/verdict.js';
@@ -12,6 +11,7 @@ import { minGradeOption } from './terminal/min-grade.js';
 import { safeText } from './terminal/safe-text.js';
 
 interface AuditOptions {
+  table?: string;
   column?: string;
   minGrade?: Grade;
   json?: boolean;
@@ -29,15 +29,19 @@ const FILE_PROBLEMS: Record<string, string> = {
 export function auditCommand(): Command {
   return new Command('audit')
     .description('count the rows of an exported password column by scheme, cost and grade')
-    .argument('<file>', 'CSV, TSV, JSON, JSON Lines or one hash a line; - for standard input')
+    .argument(
+      '<file>',
+      'CSV, JSON, an SQL dump, a SQLite file, LDIF, htpasswd or a list; - for standard input',
+    )
+    .option('--table <name>', 'the users table, where the file has several')
     .option('--column <name>', 'the password column, by name or by number from 1')
     .addOption(minGradeOption('exit with 1 when a row is worse than this, or 3 when one has no grade'))
     .option('--json', 'print the census as JSON')
     .action(audit);
 }
 
-async function audit(file: string, { column, minGrade, json }: AuditOptions): Promise<void> {
-  const census = await readCensus(file === '-' ? process.stdin : createReadStream(file), column);
+async function audit(file: string, { table, column, minGrade, json }: AuditOptions): Promise<void> {
+  const census = await readCensus({ table, column, path: file === '-' ? undefined : file });
   const verdict = minGrade && judge(census, minGrade);
   const lines = json
     ? JSON.stringify({ ...census, outcome: verdict?.outcome }, null, 2)
@@ -53,19 +57,28 @@ function safeJson(line: string): string {
   return line.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-async function readCensus(input: Readable, column: string | undefined): Promise<Census> {
+async function readCensus(options: CensusOptions): Promise<Census> {
+  const input = options.path === undefined ? process.stdin : createReadStream(options.path);
   const progress = process.stderr.isTTY ? progressLine() : undefined;
   try {
-    return await takeCensus(input, { column, onProgress: progress?.show });
+    return await takeCensus(input, { ...options, onProgress: progress?.show });
   } catch (error) {
-    if (error instanceof UnreadableExport) throw new UsageError(safeText(error.message));
-    const { syscall, code = '' } = error as NodeJS.ErrnoException;
-    throw syscall ? new UsageError(FILE_PROBLEMS[code] ?? `The file could not be read (${code}).`) : error;
+    // Any other error would end in status 1, which says that a row is worse.
+    throw new UsageError(safeText(explain(error as Error)));
   } finally {
     progress?.clear();
     // After a refusal, a pipe that is still being written would keep the process alive.
     input.destroy();
   }
+}
+
+/** Only our own messages are shown, since a library's may quote a cell. */
+function explain(error: NodeJS.ErrnoException): string {
+  if (error instanceof UnreadableExport) return error.message;
+  if (/allocat|out of memory/i.test(error.message) && !error.syscall) {
+    return 'The audit ran out of memory, and has judged nothing. It needs about 100 MB, and 50 MB more for each million rows.';
+  }
+  return FILE_PROBLEMS[error.code ?? ''] ?? `The file could not be read (${error.code ?? error.name}).`;
 }
 
 function progressLine(): { show: (rows: number) => void; clear: () => void } {

@@ -1,9 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { describeCensus } from '../../src/audit/describe.js';
 import { judge } from '../../src/audit/verdict.js';
-import { argon2, bcrypt, censusOf, countsOf, lines, md5, pbkdf2, problem } from './tables.js';
+import { argon2, bcrypt, censusOf, countsOf, lines, many, md5, pbkdf2, problem } from './tables.js';
 
-const many = (length, make) => Array.from({ length }, (_, index) => make(index));
 const table = (...cells) => lines('id\tpassword', ...cells.map((cell, index) => `${index}\t${cell}`));
 
 test('rows are counted by scheme, cost and grade, commonest first', async () => {

@@ -1,12 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { bcrypt, censusOf, countsOf, lines, md5 } from './tables.js';
-
-const jsonLines = (...documents) => lines(...documents.map((document) => JSON.stringify(document)));
-const refusalOf = (content, options) =>
-  censusOf(content, options).then(
-    () => expect.unreachable('the export was read'),
-    (error) => error.message,
-  );
+import { bcrypt, censusOf, countsOf, jsonLines, lines, md5, refusalOf } from './tables.js';
 
 describe('the password column', () => {
   test.each([

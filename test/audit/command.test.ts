@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runCli, spawnCli } from '../support/cli.js';
-import { bcrypt, FIXTURES, lines, md5 } from './tables.js';
+import { bcrypt, FIXTURES, lines, many, md5 } from './tables.js';
 
 const SAMPLE = join(FIXTURES, 'psql.csv');
 const audit = (input, ...options) => runCli(['audit', '-', ...options], { input });
@@ -86,4 +86,22 @@ test('a terminal gets a progress line, which is wiped before the report', async 
   const { stderr } = await runCli(['audit', '-'], { input, env: { NODE_OPTIONS: asTerminal } });
   expect(stderr).toContain('Read 2 rows');
   expect(stderr.endsWith('\r\x1b[K')).toBe(true);
+});
+
+test("the gate's last line says what it judged and how many rows were empty", async () => {
+  const dump = join(FIXTURES, 'shop/pg_dump.sql');
+  const { code, stdout } = await runCli(['audit', dump, '--table', 'users', '--min-grade', 'A']);
+  expect(code).toBe(1);
+  expect(stdout).toMatch(/Judged column "password_hash" of table "public.users"; 3 rows were empty\.\n$/);
+});
+
+test.each([
+  ['an allocation fails', 'globalThis.BigUint64Array=class{constructor(){new ArrayBuffer(2**52)}}'],
+  ["a container's limit is near", 'process.constrainedMemory=()=>1e6'],
+])('when %s, the status is 2 and not that of a worse row', async (_, fault) => {
+  const env = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(fault)}` };
+  const input = lines(...many(100, bcrypt));
+  const { code, stdout, stderr } = await runCli(['audit', '-', '--min-grade', 'A'], { input, env });
+  expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
+  expect(stderr).toContain('ran out of memory');
 });

@@ -66,14 +66,20 @@ test("psql's row count is skipped only as the last line", async () => {
 test.each([
   ['a workbook', readFileSync(join(FIXTURES, 'libreoffice.xlsx')), /workbook.*save the sheet as CSV/],
   ['an old workbook', Buffer.from('d0cf11e0a1b11ae1', 'hex'), /workbook.*save the sheet as CSV/],
-  ['a database', 'SQLite format 3\0', /sqlite3 -csv/],
-  ['a compressed file', gzipSync(bcrypt(1)), /zcat/],
   ['some other binary file', Buffer.from(Array.from({ length: 999 }, (_, at) => at * 7)), /binary file/],
-  ['an SQL dump', readFileSync(join(FIXTURES, 'users.sql')), /SQL dump/],
   ['XML', '<?xml version="1.0"?><users/>', /XML/],
   ['JSON under a title', `Users\n[${document(bcrypt(1))}]`, /Remove that text/],
+  ['a cut gzip file', gzipSync(lines(bcrypt(1), md5(2))).subarray(0, -20), /damaged or cut short/],
+  ['a packed workbook', gzipSync(readFileSync(join(FIXTURES, 'libreoffice.xlsx'))), /workbook/],
+  ['prose', lines('Dear all', '', 'the export is attached.'), /no table/],
+  ['JSON nested too deep', `[${'{"a":'.repeat(64)}`, /nested over 64 deep/],
+  [
+    'an LDIF value over 1 MiB',
+    `dn: o=a\nphoto:: ${`${'A'.repeat(999)}\n `.repeat(1100)}`,
+    /line 2 is over 1 MiB/,
+  ],
+  ['endless tables', `{${Array.from({ length: 10_001 }, (_, id) => `"t${id}":[{}]`)}}`, /10,000 tables/],
   ['an empty file', '\n', /nothing to read/],
-  ['rows wrapped in a document', `{"users":[${document(bcrypt(1))},${document(md5(2))}]}`, /jq/],
   ['a line just over 1 MiB', lines(bcrypt(1), 'x'.repeat(2 ** 20 + 1)), /line 2 is over 1 MiB/],
 ])('%s is refused with what to do', async (_, content, advice) => {
   await expect(censusOf(content)).rejects.toThrow(advice);
@@ -81,6 +87,8 @@ test.each([
 
 test.each([
   ['line', 'password\n'],
+  ['string of SQL', "INSERT INTO users VALUES\n('"],
+  ['row of COPY', 'COPY users (password) FROM stdin;\n'],
   ['JSON document', '[\n{"password": "'],
 ])('a %s without end is refused before much of it is read', async (_, start) => {
   let chunksRead = 0;
@@ -90,4 +98,14 @@ test.each([
   }
   await expect(takeCensus(endless())).rejects.toThrow(/line 2 is over 1 MiB/);
   expect(chunksRead).toBeLessThan(20);
+});
+
+test('a gzip bomb is refused before much of it is unpacked', async () => {
+  const member = gzipSync(`-- MySQL dump\n${' '.repeat(2 ** 20)}`);
+  let membersRead = 0;
+  async function* bomb() {
+    for (; membersRead < 10_000; membersRead++) yield member;
+  }
+  await expect(takeCensus(bomb())).rejects.toThrow(/over 200 times its size/);
+  expect(membersRead).toBeLessThan(200);
 });

@@ -1,9 +1,20 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { argon2, bcrypt, censusOf, countsOf, FIXTURES, lines, md5, withoutLayout } from './tables.js';
+import {
+  argon2,
+  bcrypt,
+  censusOf,
+  censusOfFile,
+  countsOf,
+  FIXTURES,
+  fixture,
+  lines,
+  md5,
+  withoutLayout,
+} from './tables.js';
 
-const fixture = (name) => readFileSync(join(FIXTURES, name));
 const CSV = fixture('psql.csv').toString();
 const DOCUMENTS = JSON.parse(fixture('sqlite3.json').toString());
 const EXPECTED = withoutLayout(await censusOf(CSV));
@@ -27,12 +38,19 @@ test('the sample table has the census that its rows were written to give', () =>
 });
 
 describe('the census is the same', () => {
-  test.each(readdirSync(FIXTURES).filter((name) => /\.(csv|tsv|txt|jsonl?)$/.test(name)))(
+  test.each(readdirSync(FIXTURES).filter((name) => /\.(csv|tsv|txt|jsonl?|sql)$/.test(name)))(
     'from %s',
     async (name) => {
       expect(withoutLayout(await censusOf(fixture(name)))).toEqual(EXPECTED);
     },
   );
+
+  test.each(readdirSync(join(FIXTURES, 'shop')))('from the whole database in %s', async (name) => {
+    const census = await censusOfFile(join(FIXTURES, 'shop', name));
+    expect(withoutLayout(census)).toEqual(EXPECTED);
+    expect(census.source.table).toMatch(/users$/i);
+    expect(withoutLayout(await censusOf(gzipSync(fixture(`shop/${name}`))))).toEqual(EXPECTED);
+  });
 
   const utf16 = (text) => Buffer.from(text, 'utf16le');
   test.each([
@@ -52,6 +70,8 @@ describe('the census is the same', () => {
     ['a title padded by a spreadsheet', `Password,,,,\nExported,2026-03-01,,,\n${CSV}`],
     ["Excel's sep= line", `sep=,\n${CSV}`],
     ['a separator at the end of each row', CSV.replace(/(2026-03-\d\d)\n/g, '$1,\n')],
+    ['gzip', gzipSync(CSV)],
+    ['gzip in two members', Buffer.concat([gzipSync(CSV.slice(0, 500)), gzipSync(CSV.slice(500))])],
     ['indented JSON', JSON.stringify(DOCUMENTS, null, 2)],
     ['JSON that escapes its slashes', JSON.stringify(DOCUMENTS).replaceAll('/', '\\/')],
     ['a JSON array of strings', JSON.stringify(DOCUMENTS.map((row) => row.password_hash))],

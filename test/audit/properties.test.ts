@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { UnreadableExport } from '../../src/audit/read/export.js';
 import { judge } from '../../src/audit/verdict.js';
+import { PROPERTIES } from './invariants.js';
 import { argon2, bcrypt, censusOf, lines, md5 } from './tables.js';
 
 const SEEDED = { seed: 2014, numRuns: 200 };
@@ -93,3 +94,5 @@ test('no damage to the rows around a weak one makes the table pass, or gets its 
     { ...SEEDED, numRuns: 500, examples: [[',', '"', 'a"']] },
   );
 });
+
+test.each(PROPERTIES)('%s', (_, property) => fc.assert(property, { ...SEEDED, numRuns: 25 }));

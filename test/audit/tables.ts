@@ -1,7 +1,11 @@
+import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
+import { createReadStream, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { takeCensus } from '../../src/audit/census.js';
+import { UnreadableExport } from '../../src/audit/read/export.js';
 
 export const FIXTURES = fileURLToPath(new URL('../fixtures/audit/', import.meta.url));
 
@@ -16,21 +20,39 @@ export const argon2 = (seed) =>
   `$argon2id$v=19$m=65536,t=3,p=4$${base64(`salt ${seed}`, 16)}$${base64(seed, 32)}`;
 export const pbkdf2 = (seed, iterations) =>
   `pbkdf2_sha256$${iterations}$${bytes(seed).toString('hex', 0, 11)}$${base64(seed, 32)}=`;
-export const md5 = (seed) => bytes(seed).toString('hex', 0, 16);
+export const hex = (seed, length) => bytes(seed).toString('hex', 0, length);
+export const md5 = (seed) => hex(seed, 16);
 
 export const lines = (...rows) => `${rows.join('\n')}\n`;
 
-export function censusOf(content, { column, chunkSize = 65_536 } = {}) {
+export function censusOf(content, { chunkSize = 65_536, ...wanted } = {}) {
   const whole = Buffer.from(content);
   function* chunks() {
     for (let at = 0; at < whole.length; at += chunkSize) yield whole.subarray(at, at + chunkSize);
   }
-  return takeCensus(Readable.from(chunks()), { column });
+  return takeCensus(Readable.from(chunks()), wanted);
+}
+
+export const fixture = (name) => readFileSync(join(FIXTURES, name));
+
+export const censusOfFile = (path, wanted) => takeCensus(createReadStream(path), { path, ...wanted });
+
+export const many = (length, make) => Array.from({ length }, (_, index) => make(index));
+
+export const jsonLines = (...documents) => lines(...documents.map((document) => JSON.stringify(document)));
+
+/** The message with which an export is refused. */
+export async function refusalOf(content, options) {
+  const result = await censusOf(content, options).catch((error) => error);
+  if (!(result instanceof UnreadableExport))
+    assert.fail(`not refused: ${result.stack ?? JSON.stringify(result)}`);
+  return result.message;
 }
 
 /** The counts that are not zero. */
-export async function countsOf(content, options) {
-  const { grades, empty, broken } = await censusOf(content, options);
+export const countsOf = async (content, options) => countsIn(await censusOf(content, options));
+
+export function countsIn({ grades, empty, broken }) {
   return Object.fromEntries(Object.entries({ ...grades, empty, broken }).filter(([, count]) => count > 0));
 }
 

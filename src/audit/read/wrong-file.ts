@@ -1,49 +1,99 @@
+import { likenessToHash } from '../cell.js';
+import { isPasswordName, mayBePasswordName } from '../names.js';
 import { UnreadableExport } from './export.js';
+import type { Line } from './input/lines.js';
 
 const SAVE_AS_CSV = 'Open it, save the sheet as CSV, and audit that.';
-const QUERY = 'SELECT id, password FROM users';
+const EXPORT_AGAIN = 'Export the id and password columns as CSV, and audit that.';
 
-/** Files that people mistake for an export, by how they begin. */
+/** The test suite runs each command on a file of its kind. */
+export function pipeThrough(command: string): string {
+  return `Convert it: ${command} | saltedhashed audit -`;
+}
+
+/** Files that are no export, or one inside something else, by their first bytes read as Latin-1. */
 const SIGNATURES: [RegExp, string][] = [
-  [/^504b0304/, `This is a spreadsheet workbook or a ZIP archive. ${SAVE_AS_CSV}`],
-  [/^d0cf11e0/, `This is an Excel workbook. ${SAVE_AS_CSV}`],
-  [
-    /^53514c69746520666f726d6174203300/,
-    `This is a SQLite database. Export the column: sqlite3 -csv -header FILE "${QUERY}" | saltedhashed audit -`,
-  ],
-  [
-    /^(1f8b|28b52ffd|fd377a585a00|425a683.314159265359)/,
-    'This file is compressed. Unpack it, or pipe it in: zcat FILE | saltedhashed audit -',
-  ],
-  [/^5047444d50/, 'This is a pg_dump archive. Restore it, and export the column with psql --csv.'],
-  [/^255044462d/, 'This is a PDF. Export the column from the database as CSV.'],
-  [/^(fffe0000|0000feff)/, 'This file is UTF-32. Save it as UTF-8 or UTF-16.'],
+  [/^PK.{28}(mimetype|\[Content_Types|_rels\/|xl\/|docProps\/)/s, `This is a workbook. ${SAVE_AS_CSV}`],
+  [/^\xd0\xcf.\xe0/s, `This is an Excel workbook. ${SAVE_AS_CSV}`],
+  [/^PK\p{Cc}{2}/u, `This is a ZIP archive. ${pipeThrough('unzip -p FILE')}`],
+  [/^.\x8b\p{Cc}/su, `This is a gzip file. ${pipeThrough('gzip -dc FILE')}`],
+  [/^\(\xb5\/\xfd/, `This is a Zstandard file. ${pipeThrough('zstd -dc FILE')}`],
+  [/^\xfd7zXZ/, `This is an xz file. ${pipeThrough('xz -dc FILE')}`],
+  [/^BZh\d1AY&SY/, `This is a bzip2 file. ${pipeThrough('bzip2 -dc FILE')}`],
+  [/^(PGDMP|toc\.dat\0)/, `This is a pg_dump archive. ${pipeThrough('pg_restore -f - FILE')}`],
+  [/^.{257}ustar(\0| {2}\0)/s, `This is a tar archive. ${pipeThrough('tar -xOf FILE')}`],
+  [/^(\xff\xfe\0\0|\0\0\xfe\xff)/, `This file is UTF-32. ${pipeThrough('iconv -f UTF-32 -t UTF-8 FILE')}`],
+  [/^7\x7f.[\x82\x83]/s, 'This is the -wal file of a SQLite database. Give the path of the database itself.'],
+  [/^%PDF-/, `This is a PDF. ${EXPORT_AGAIN}`],
 ];
 
+const HTML_TO_TSV = String.raw`perl -0ne 'for (/<tr.*?<\/tr>/gis) { print join("\t", map { s/&nbsp;//r } /<t[dh]\b[^>]*>(.*?)<\/t[dh]>/gis), "\n" }' FILE`;
+
 export function refuseBySignature(head: Buffer): void {
-  const hex = head.toString('hex', 0, 16);
-  const known = SIGNATURES.find(([signature]) => signature.test(hex));
+  const start = head.toString('latin1', 0, 512);
+  const known = SIGNATURES.find(([signature]) => signature.test(start));
   if (known) throw new UnreadableExport(known[1]);
 }
 
-export function refuseByContent(head: string): void {
+export function refuseByContent(start: string): void {
   // A stray control character in somebody's name does not make a file binary.
-  const controls = head.match(/[^\P{Cc}\t\n\r\x80-\x9f]/gu)?.length ?? 0;
-  if (controls > 2 + head.length / 50) {
-    throw new UnreadableExport(
-      'This is a binary file. Export the column as CSV, TSV or JSON, and audit that.',
-    );
+  const controls = start.match(/[^\P{Cc}\t\n\r\x80-\x9f]/gu)?.length ?? 0;
+  if (controls > 2 + start.length / 50) throw new UnreadableExport(`This is a binary file. ${EXPORT_AGAIN}`);
+
+  if (/^\s*<(\?xml|!doctype|!--|[a-z][\w:-]*(\s[^<>]*)?>\s*<|[a-z][\w:-]*\s+\w+=")/i.test(start)) {
+    if (/<td\b/i.test(start))
+      throw new UnreadableExport(`This is an HTML table. ${pipeThrough(HTML_TO_TSV)}`);
+    throw new UnreadableExport(`This is XML. ${byFieldName(start) ?? EXPORT_AGAIN}`);
   }
-  if (
-    /^\s*(--\s+)*(-- (MySQL|MariaDB|PostgreSQL database) dump|\/\*M?!\d|PRAGMA \w+=|CREATE TABLE |INSERT INTO )/.test(
-      head,
-    )
-  ) {
-    throw new UnreadableExport(
-      `This is an SQL dump. Export the result of "${QUERY}" as CSV, and audit that.`,
-    );
+  const above = /^(.*\r?\n){1,5}?(?= ?\[\s*\{\s*")/.exec(start)?.[0];
+  if (above) {
+    const skip = pipeThrough(`tail -n +${above.split('\n').length} FILE`);
+    throw new UnreadableExport(`This is a JSON array with other text above it. Remove that text. ${skip}`);
   }
-  if (/^\s*<(\?xml|!doctype|html)\b/i.test(head)) {
-    throw new UnreadableExport('This is XML or HTML. Export the column as CSV, TSV or JSON, and audit that.');
+}
+
+/**
+ * Refuses text that no source has claimed and that is no table either, which would be counted line by line.
+ * `wholeHashes` is the number of these lines that have a hash in a cell of its own.
+ */
+export function refuseLooseText(lines: Line[], wholeHashes: number): void {
+  const texts = lines.map(({ text }) => text.trim()).filter((text) => text !== '');
+  const advice = byFieldName(texts.join('\n'));
+  if (advice && wholeHashes === 0) {
+    const kind = texts.some((text) => /^(- )?\w+:( |$)/.test(text) && !text.endsWith(',')) ? 'YAML, or ' : '';
+    throw new UnreadableExport(`This is ${kind}text with a name before each value, and no table. ${advice}`);
   }
+  const labels = texts.map((text) => /^(\w+) *[,|]/.exec(text)?.[1] ?? '').filter(isPasswordName);
+  if (labels.length > 1 && labels.length <= texts.length / 2) {
+    const convert = pipeThrough(`sed -n 's/^${labels[0]} *[,|] *//p' FILE`);
+    throw new UnreadableExport(`This has one field a line, and nothing between its records. ${convert}`);
+  }
+  if (wholeHashes === 0 && texts.some((text) => /,'\$\w+\$/.test(text))) {
+    throw new UnreadableExport(`These cells are in single quotes. ${pipeThrough(`tr "'" '"' < FILE`)}`);
+  }
+  const hasHashAmongWords = (text: string): boolean =>
+    /\s/.test(text) &&
+    text.split(/\s+/, 100).some((word) => word.length > 20 && likenessToHash(word) !== 'none');
+  if (texts.filter(hasHashAmongWords).length > 2 * wholeHashes) {
+    const convert = pipeThrough(String.raw`awk -v OFS='\t' '{$1=$1} 1' FILE`);
+    throw new UnreadableExport(`Only spaces set these columns apart. ${convert}`);
+  }
+  const hasHashInside = (text: string): boolean => /.\$(2[aby]\$\d\d|argon2\w*)\$/.test(text);
+  const isProse =
+    texts.filter((text) => /\s/.test(text)).length > texts.length / 2 && !/[,;\t|]/.test(texts[0] ?? '');
+  if (wholeHashes === 0 && (isProse || texts.some(hasHashInside))) {
+    throw new UnreadableExport(`This text is no table, and no list of hashes. ${EXPORT_AGAIN}`);
+  }
+}
+
+/** A command that lists the values of the password field, for text such as XML, YAML or a program's source. */
+function byFieldName(text: string): string | undefined {
+  const before = String.raw`(?:" type="\w+")?["\x27]?\s*(?:=>|[:=>])[ ]*["\x27]?(?:<!\[CDATA\[)?`;
+  const named = new RegExp(String.raw`(?<![/\w])(\w{2,40})(?=${before}[^"\x27<\s])`, 'g');
+  const names = new Set([...text.matchAll(named)].map(([, name = '']) => name).filter(mayBePasswordName));
+  // These words could be somebody's password, unless they are plain names.
+  const plain = [...names].filter((name) => /^[a-z_]+$/i.test(name));
+  if (plain.length === 0) return undefined;
+  const pattern = String.raw`(?<![\/\w])(?:${plain.slice(0, 6).join('|')})${before}([^"\x27<\s\]]+)`;
+  return pipeThrough(`perl -nle 'print $1 while /${pattern}/g' FILE`);
 }

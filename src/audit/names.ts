@@ -1,0 +1,140 @@
+// What the name of a column or a table says about its content. A nested field's name has dots.
+
+const PASSWORD_WORD =
+  '(password|passwd|passphrase|passhash|pwd|pw|passwort|kennwort|motdepasse|mdp|contrasena|senha|wachtwoord|haslo|losenord|salasana|heslo|пароль)';
+
+const CERTAIN = new RegExp(
+  `^(user|account|login|encrypted|crypted|hashed|salted|stored)?(${PASSWORD_WORD}s?(hash|hashes|digest)?|passhash|hash|hashes|digest)$|^(user|hashed)pass$|^secretdata$`,
+);
+const LIKELY = new RegExp(`password|passwd|(^| )(${PASSWORD_WORD}|pass)( |$)`);
+
+/** Words that some sites use for the password, and others for something else. */
+const DOUBTFUL =
+  /\b(psw\w*|pass?wo?r?d?|pwo?rd|pass ?code|clave|parola|sifre|lozinka|jelszo|mima|plain ?(text)?|clear ?text)\b|^(user )?(secret|pin|credentials?)$/;
+
+/** Words that make a column something about the password, such as `password_changed_at`. */
+const ABOUT =
+  /\b(at|on|date|time|timestamp|changed?|updated|expires?|expiry|expired|hint|question|count|attempts|type|format|version|has|is|must|required|enabled|allowed|policy|length|strength|passwordless|smtp)\b/;
+
+/** Other secrets, which are often hashed just as passwords are. */
+const TOKEN =
+  /token|\b((api|auth|access|secret)?keys?|codes?|reset\w*|recover\w*|forgot\w*|remember\w*|[th]?otp|nonce)\b/;
+
+/** More columns whose values have the shape of a hash, and are no password. */
+const LOOKALIKE =
+  /\b(sessions?|activat\w+|confirm\w*|verif\w+|invit\w+|unlock|csrf|mfa|2fa|factor|answer|signature|checksum|fingerprint|etag|stamp|rands|(gr)?avatar|photo|picture|image|(client|api|app) secret|e ?mail (hash|md5|sha\d*))\b|\b(uu|gu|u|o)?id$/;
+
+/** The parts of a hash that a row may keep beside its digest. */
+const PARTS = {
+  salt: /salt$/,
+  algorithm: /(^| )(algo|algorithm|scheme|kdf|hasher)$|(hash|hashing|password|passwd|pwd) (type|method)$/,
+  hashFunction: /(^| )(hash function|prf)$/,
+  iterations: /(^| )(iterations?|iter|rounds|iteration count|time cost)$/,
+  memory: /(^| )memory( cost)?$/,
+  parallelism: /(^| )parallelism$/,
+  credentialData: /(^| )credential data$/,
+};
+
+export type Part = keyof typeof PARTS;
+
+/** Columns that most users tables have, and that no user is called. */
+const COMPANION = /^(user ?)?(id|uid|uuid|pk|e ?mail( address)?|name|login)$|^(created|updated) at$/;
+
+const PEOPLE =
+  /(user|account|member|customer|admin|login|credential|password|employee|usuario|utilisateur)s?$|(people|persons?|staff|benutzer|identity|identities)$/;
+
+/** `PasswordHash` and `password_hash` both become `password hash`. */
+function words(name: string): string {
+  return name
+    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+    .toLowerCase()
+    .normalize('NFD')
+    .replace(/\p{M}/gu, '')
+    .replace(/[\s_.\-"`]+/g, ' ')
+    .trim();
+}
+
+export function leafOf(name: string): string {
+  return name.slice(name.lastIndexOf('.') + 1);
+}
+
+export function parentOf(name: string): string {
+  return name.slice(0, Math.max(name.lastIndexOf('.'), 0));
+}
+
+/** A name such as `password` or `encrypted_password`, which can hardly mean anything else. */
+export function isPasswordName(name: string): boolean {
+  return CERTAIN.test(words(name).replaceAll(' ', ''));
+}
+
+/** Also a name such as `old_password` or `services.password.bcrypt`. */
+export function mayBePasswordName(name: string): boolean {
+  const spaced = words(name);
+  if (isPasswordName(name)) return true;
+  return LIKELY.test(spaced) && !ABOUT.test(spaced) && !TOKEN.test(spaced) && !partNamed(name);
+}
+
+/** A password column's name in a users table, and a checksum's in any other. */
+export function isBareHashName(name: string): boolean {
+  return /^(hash|hashes|digest)$/.test(words(name));
+}
+
+/** A name such as `clave` or `pswd`: too little to choose a column by, and too much to overlook it. */
+export function isDoubtfulName(name: string): boolean {
+  const leaf = words(leafOf(name));
+  return DOUBTFUL.test(leaf) && !ABOUT.test(leaf) && (leaf === 'pass code' || !isBystanderName(name));
+}
+
+/** A name such as `reset_token`, `api_key` or `salt`. Whatever is under it looks like, it is no password. */
+export function isBystanderName(name: string): boolean {
+  const spaced = words(name);
+  return TOKEN.test(spaced) || LOOKALIKE.test(spaced) || partNamed(name) !== undefined;
+}
+
+export function partNamed(name: string): Part | undefined {
+  const leaf = words(leafOf(name));
+  return TOKEN.test(leaf) ? undefined : (Object.keys(PARTS) as Part[]).find((part) => PARTS[part].test(leaf));
+}
+
+/** Two fields of one password, as Meteor's `services.password.bcrypt` and `services.password.argon2` are. */
+export function areAlternatives(one: string, other: string): boolean {
+  const holdsPassword = (name: string): boolean =>
+    /^(bcrypt|argon2|scrypt|pbkdf2|md5|sha\d*|hash|value|hashedSaltedValue|secretData)$/.test(leafOf(name));
+  const parent = parentOf(one);
+  return parent === parentOf(other) && isPasswordName(leafOf(parent)) && [one, other].every(holdsPassword);
+}
+
+export function isCompanionName(name: string): boolean {
+  return COMPANION.test(words(name));
+}
+
+/** A name such as `legacy_md5`, which tells old password digests from tokens of the same shape. */
+export function isLeftoverName(name: string): boolean {
+  return /\b(old|legacy|previous)\b/.test(words(name));
+}
+
+/** A table such as `wp_users` or `auth.user`. */
+export function isPeopleName(table: string): boolean {
+  return PEOPLE.test(words(leafOf(table)));
+}
+
+export function isSameName(one: string, other: string): boolean {
+  return one.trim().toLowerCase() === other.trim().toLowerCase();
+}
+
+/** The first few labels, as a list in a sentence. */
+export function listOf(labels: string[]): string {
+  const more = labels.length > 6 ? [`${labels.length - 6} more`] : [];
+  return new Intl.ListFormat('en').format([...labels.slice(0, 6), ...more]);
+}
+
+/** A column's name, or its number from 1. */
+export type Label = string | number;
+
+export function columnCalled(label: Label): string {
+  return `column ${typeof label === 'string' ? quoted(label) : label}`;
+}
+
+export function quoted(name: string): string {
+  return `"${name.slice(0, 100)}"`;
+}

@@ -1,0 +1,34 @@
+import { isEmpty, isFlagOrDate, likenessToHash } from '../../../cell.js';
+import { isBystanderName, isDoubtfulName, leafOf, mayBePasswordName } from '../../../names.js';
+import { UnreadableExport } from '../../export.js';
+import { pipeThrough } from '../../wrong-file.js';
+import type { Fields } from './fields.js';
+
+/** `path` leads to the object whose values are the users. */
+export function keyedByName(path: string[]): UnreadableExport {
+  const steps = path.map((key) => `[${JSON.stringify(key).replaceAll("'", '\\u0027')}]`).join('');
+  const convert = pipeThrough(`jq '[.${steps}[]]' FILE`);
+  return new UnreadableExport(`This JSON has its users under their names, or as bare values. ${convert}`);
+}
+
+/** Refuses `{"ann": {...}, "bob": {...}}`, which would otherwise be one row with a column for each user. */
+export function refuseKeyedUsers({ names, cells }: Fields): void {
+  const isNamed = (name: string): boolean => mayBePasswordName(leafOf(name)) || isDoubtfulName(name);
+  const secrets = names
+    .map((name, index) => ({ name, cell: cells[index] as string }))
+    .filter(({ name, cell }) =>
+      isNamed(name)
+        ? !isEmpty(cell) && !isFlagOrDate(cell)
+        : !isBystanderName(name) && likenessToHash(cell) !== 'none',
+    );
+  const [first, ...others] = secrets.map(({ name }) => name.split('.'));
+  if (!first || others.length === 0) return;
+
+  const fork = first.findIndex((step, depth) => others.some((path) => path[depth] !== step));
+  const isOneUser = [first, ...others].some(
+    (path) => path.slice(0, fork + 1).some(mayBePasswordName) && !/^\d+$/.test(path[fork] ?? ''),
+  );
+  if (fork >= 0 && !isOneUser && secrets.some(({ cell }) => likenessToHash(cell) !== 'none')) {
+    throw keyedByName(first.slice(0, fork));
+  }
+}
