@@ -1,6 +1,6 @@
 // Builds dist/ whenever npm installs or packs this folder.
 const { execSync } = require('node:child_process');
-const { existsSync } = require('node:fs');
+const { existsSync, readdirSync, rmSync } = require('node:fs');
 
 const run = (command) => execSync(command, { stdio: 'inherit' });
 
@@ -14,3 +14,9 @@ if (process.env.npm_config_global === 'true' && !existsSync('node_modules/typesc
   run('npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund');
 }
 run('npm run build');
+
+// tsc never deletes, so a clone that has been updated would pack what it built from files that are gone.
+for (const file of readdirSync('dist', { recursive: true })) {
+  const source = `src/${file.replace(/\.(js|d\.ts)$/, '.ts')}`;
+  if (!existsSync(source)) rmSync(`dist/${file}`, { recursive: true, force: true });
+}
