@@ -38,6 +38,15 @@ describe('a link', () => {
     expect((await browser.post('/sign-in/confirm', { token })).status).toBe(410);
   });
 
+  it('does not outlive a clock that ran ahead when it was made', async () => {
+    const service = await web();
+    const browser = visitor(service.url);
+    service.time.ahead = DAY;
+    const token = await askForLink(service, browser, 'owner@example.com');
+    service.time.ahead = 0;
+    expect((await browser.post('/sign-in/confirm', { token })).status).toBe(410);
+  });
+
   it('never leads to another site', async () => {
     const service = await web();
     for (const next of [
