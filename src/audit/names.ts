@@ -10,19 +10,18 @@ const LIKELY = new RegExp(`password|passwd|(^| )(${PASSWORD_WORD}|pass)( |$)`);
 
 /** Words that some sites use for the password, and others for something else. */
 const DOUBTFUL =
-  /\b(psw\w*|pass?wo?r?d?|pwo?rd|pass ?code|clave|parola|sifre|lozinka|jelszo|mima|plain ?(text)?|clear ?text)\b|^(user )?(secret|pin|credentials?)$/;
+  /\b(psw\w*|pass?wo?r?d?|pwo?rd|clave|parola|sifre|lozinka|jelszo|mima|plain ?(text)?|clear ?text)\b|^(user )?(secret|credentials?)$/;
 
 /** Words that make a column something about the password, such as `password_changed_at`. */
 const ABOUT =
   /\b(at|on|date|time|timestamp|changed?|updated|expires?|expiry|expired|hint|question|count|attempts|type|format|version|has|is|must|required|enabled|allowed|policy|length|strength|passwordless|smtp)\b/;
 
 /** Other secrets, which are often hashed just as passwords are. */
-const TOKEN =
-  /token|\b((api|auth|access|secret)?keys?|codes?|reset\w*|recover\w*|forgot\w*|remember\w*|[th]?otp|nonce)\b/;
+const TOKEN = /token|reset|recover|forgot|remember|(key|code)s?\b|\b([th]?otp|nonce)\b/;
 
 /** More columns whose values have the shape of a hash, and are no password. */
 const LOOKALIKE =
-  /\b(sessions?|activat\w+|confirm\w*|verif\w+|invit\w+|unlock|csrf|mfa|2fa|factor|answer|signature|checksum|fingerprint|etag|stamp|rands|(gr)?avatar|photo|picture|image|(client|api|app) secret|e ?mail (hash|md5|sha\d*))\b|\b(uu|gu|u|o)?id$/;
+  /\b(sessions?|activat\w+|confirm\w*|verif\w+|invit\w+|unlock|magic|link|pin|csrf|mfa|2fa|factor|answer|signature|checksum|fingerprint|etag|stamp|rands|(gr)?avatar|photo|picture|image|(client|api|app) secret|e ?mail (hash|md5|sha\d*))\b|\b(uu|gu|u|o)?id$/;
 
 /** The parts of a hash that a row may keep beside its digest. */
 const PARTS = {
@@ -82,7 +81,9 @@ export function isBareHashName(name: string): boolean {
 /** A name such as `clave` or `pswd`: too little to choose a column by, and too much to overlook it. */
 export function isDoubtfulName(name: string): boolean {
   const leaf = words(leafOf(name));
-  return DOUBTFUL.test(leaf) && !ABOUT.test(leaf) && (leaf === 'pass code' || !isBystanderName(name));
+  return (
+    /^(pass ?code|pin)$/.test(leaf) || (DOUBTFUL.test(leaf) && !ABOUT.test(leaf) && !isBystanderName(name))
+  );
 }
 
 /** A name such as `reset_token`, `api_key` or `salt`. Whatever is under it looks like, it is no password. */
@@ -111,6 +112,11 @@ export function isCompanionName(name: string): boolean {
 /** A name such as `legacy_md5`, which tells old password digests from tokens of the same shape. */
 export function isLeftoverName(name: string): boolean {
   return /\b(old|legacy|previous)\b/.test(words(name));
+}
+
+/** A name such as `md5`, `old_hash` or `legacy`, under which even a value in no known format may be a password. */
+export function isHashName(name: string): boolean {
+  return /\b(hash|hashed|digest|\w*crypt|md5|sha\d*|argon2|pbkdf2)$|^(old|legacy)$/.test(words(name));
 }
 
 /** A table such as `wp_users` or `auth.user`. */

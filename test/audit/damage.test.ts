@@ -79,6 +79,7 @@ test.each([
     /line 2 is over 1 MiB/,
   ],
   ['endless tables', `{${Array.from({ length: 10_001 }, (_, id) => `"t${id}":[{}]`)}}`, /10,000 tables/],
+  ['/etc/passwd', 'root:x:0:0:root:/root:/bin/sh\n', /Audit \/etc\/shadow/],
   ['an empty file', '\n', /nothing to read/],
   ['a line just over 1 MiB', lines(bcrypt(1), 'x'.repeat(2 ** 20 + 1)), /line 2 is over 1 MiB/],
 ])('%s is refused with what to do', async (_, content, advice) => {

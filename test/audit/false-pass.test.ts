@@ -7,6 +7,9 @@ describe('hashes are not taken for the passwords of a plaintext table', () => {
     'reset_token',
     'apiKey',
     'APIKEY',
+    'privatekey',
+    'passwordreset',
+    'magic_link',
     'remember_digest',
     'recovery_code',
     'forgot_password_key',
@@ -56,6 +59,8 @@ describe('a row with no password in its column is not empty', () => {
     ['a new field holds a digest', { old: { sum: md5(1) } }, { F: 1 }],
     ['a list of logins holds one', { identities: [{ provider: 'local', sum: md5(1) }] }, { F: 1 }],
     ['a word for a password holds plaintext', { pswd: 'tulip-88' }, { unknown: 1 }],
+    ['a word for a hash holds something else', { old_hash: 'tulip-88' }, { unknown: 1 }],
+    ['a field holds a scheme with no reader', { extra: `$own$${md5(1)}` }, { unknown: 1 }],
     ['one field is sound and another is not', { one: argon2(1), two: md5(1) }, { F: 1 }],
   ])('when %s', async (_, late, counts) => {
     expect(await countsOf(jsonLines(...sound, late))).toEqual({ A: 1100, ...counts });

@@ -67,6 +67,7 @@ test.each([
   ['an account that looks like one', lines('admin:password', `ann:${bcrypt(1)}`), { A: 1, unknown: 1 }],
   ['a line with no colon', lines(`ann:${bcrypt(1)}`, 'tulip-88', `bob:${bcrypt(2)}`), { A: 2, broken: 1 }],
   ['colons in the hash', lines(`ann:pbkdf2:sha256:600000$${hex(1, 8)}$${hex(1, 32)}`), { A: 1 }],
+  ['a salt', lines(`ann:${hex(1, 32)}:${hex(2, 8)}`, `bob:${hex(3, 32)}:${hex(4, 8)}`), { unknown: 2 }],
   ['no user names', lines(`${md5(1)}:salt`, `${md5(2)}:salt`), { F: 2 }],
 ])('colon-separated lines are read with %s', async (_, content, counts) => {
   expect(await countsOf(content)).toEqual(counts);
@@ -105,4 +106,18 @@ test.each([
 ])('the remarks around %s are no rows', async (_, rows) => {
   const footer = ['', '(2 rows affected)', '', 'Completion time: 2026-03-01T10:00:00.0000000+01:00'];
   expect(await countsOf(lines(...rows, ...footer))).toEqual({ A: 2 });
+});
+
+test.each([
+  ['times', lines(`10:00:00,${bcrypt(1)}`, `10:00:01,${bcrypt(2)}`), { A: 2 }],
+  ['ids', lines('id,password', 'auth0:1,tulip-1', 'auth0:2,tulip-2', 'auth0:3,'), { unknown: 2, empty: 1 }],
+])('colons in the %s that a table starts with do not separate its columns', async (_, content, counts) => {
+  expect(await countsOf(content)).toEqual(counts);
+});
+
+test('the prompts in text that was copied from a terminal are no rows', async () => {
+  const table = [' id | password', '----+----', `  1 | ${bcrypt(1)}`, '(1 row)', '', 'Time: 0.4 ms'];
+  expect(await countsOf(lines('shop=# select id,password from users;', ...table, 'shop=# '))).toEqual({
+    A: 1,
+  });
 });

@@ -81,6 +81,8 @@ describe('what only a database could work out does not pass', () => {
     ["UPDATE users SET password = 'tulip-88';", 'broken'],
     ["COPY users FROM '/backup/users.csv';", 'broken'],
     ["LOAD DATA INFILE 'users.csv' INTO TABLE users;", 'broken'],
+    ['INSERT INTO use', 'broken'],
+    ["INSERT [users (password) VALUES ('tulip-88');", 'broken'],
     ['\\i more-users.sql', 'broken'],
   ])('%s', async (statement, count) => {
     expect(await countsOf(lines(`${INSERT} (1, '${bcrypt(1)}');`, statement))).toEqual({ A: 1, [count]: 1 });
@@ -114,4 +116,19 @@ test.each([
 
 test('a dump of the schema alone is refused', async () => {
   expect(await refusalOf('CREATE TABLE users (password text);')).toContain('holds no rows');
+});
+
+test("a user's text cannot choose the dialect, and so hide the rows after it", async () => {
+  const note = "'\n/*!40101\nGO\nC:\\'";
+  const routine = 'CREATE FUNCTION one() RETURNS int RETURN 1;';
+  const dump = lines(`${INSERT} (${note}, '${bcrypt(1)}');`, routine, `${INSERT} ('', '${md5(2)}');`);
+  expect(await countsOf(dump)).toEqual({ A: 1, F: 1 });
+});
+
+test('an INSERT in the middle of a line is read', async () => {
+  const dump = lines(
+    `${INSERT} (1, '${bcrypt(1)}');`,
+    `IF NOT EXISTS (SELECT 1) ${INSERT} (2, '${md5(2)}');`,
+  );
+  expect(await countsOf(dump)).toEqual({ A: 1, F: 1 });
 });

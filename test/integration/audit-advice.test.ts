@@ -18,6 +18,7 @@ const keyed = (count) => Object.fromEntries(many(count, (id) => [`u${id}`, { pas
 
 test.each([
   ['users under their names', { "shop's": { users: { ...keyed(1), b: { pswd: md5(1) } } } }, { A: 1, F: 1 }],
+  ['one password among such users', { users: { ...keyed(1), b: { id: 2 } } }, { A: 1, empty: 1 }],
   ['hashes under names', { ann: bcrypt(1), bob: bcrypt(2) }, { A: 2 }],
   ['a wrapped list of hashes', { passwords: [bcrypt(1), md5(2)] }, { A: 1, F: 1 }],
   ['over 1 MiB of users under their names', { users: keyed(15_000) }, { A: 15_000 }],

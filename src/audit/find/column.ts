@@ -102,8 +102,9 @@ export function isDoubtful({ name, sample }: Column): boolean {
   return isDoubtfulName(name) && ![...sample.values()].every(isFlagOrDate);
 }
 
-export function holdsHashes({ sample }: Column): boolean {
-  return [...sample.values()].some((cell) => likenessToHash(cell) === 'certain');
+/** What share of its filled cells are that like a hash. */
+export function shareOf(likeness: 'certain' | 'possible', { sample }: Column): number {
+  return [...sample.values()].filter((cell) => likenessToHash(cell) === likeness).length / (sample.size || 1);
 }
 
 function labelOf({ name, number }: ColumnId): string {
@@ -116,12 +117,9 @@ function likelyColumns(columns: Column[]): Column[] {
     if (isNamedForPasswords(column)) return true;
     if (isBystanderName(column.name)) return false;
     // Checksums look like bare digests too, so a column's name outranks that shape.
-    return holdsHashes(column) || ((!anyNamed || isLeftoverName(column.name)) && holdsDigests(column));
+    const digestsCount = !anyNamed || isLeftoverName(column.name);
+    return shareOf('certain', column) > 0 || (digestsCount && shareOf('possible', column) > 0.5);
   });
-}
-
-function holdsDigests({ sample }: Column): boolean {
-  return [...sample.values()].filter((cell) => likenessToHash(cell) === 'possible').length > sample.size / 2;
 }
 
 /** Whether `column` has what could be a password in at least as many rows that `hashes` lacks as it has. */

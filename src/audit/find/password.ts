@@ -5,7 +5,7 @@ import {
   areAlternatives,
   isBystanderName,
   isDoubtfulName,
-  isLeftoverName,
+  isHashName,
   isPasswordName,
   type Label,
   leafOf,
@@ -36,6 +36,9 @@ interface Plan {
 }
 
 const OTHER_COLUMNS_NAMED = 6;
+
+/** The labels of crypt and of LDAP, before a scheme that has no reader here. */
+const UNKNOWN_SCHEME = /^(\$[\w-]+\$|\{[\w-]+\})\S{16}/;
 
 /** Reads each row's password, once the column has been chosen. */
 export class PasswordReader {
@@ -101,8 +104,7 @@ export class PasswordReader {
   }
 
   #partsOf(columns: readonly string[], index: number): PartCells {
-    const name = columns[index] as string;
-    if (name !== '') return findParts(columns, name);
+    if (columns[index + 1] !== '') return findParts(columns, columns[index] as string);
     // With no names to go by, as in Firebase's CSV, a salt is the random text that follows the digest.
     return holdsSalts(this.columns[index + 1]) ? { salt: index + 1 } : {};
   }
@@ -133,11 +135,10 @@ export class PasswordReader {
 function standInTest(name: string): Place['accepts'] | undefined {
   if (mayBePasswordName(name) || isDoubtfulName(name)) return isValue;
   if (isBystanderName(name)) return undefined;
-  if (isPasswordName(leafOf(name))) return isValue;
-  const suggestsHash = isLeftoverName(name) || /hash|crypt|digest/i.test(name);
+  if (isPasswordName(leafOf(name)) || isHashName(name)) return isValue;
   // Many a name of 13 letters has the shape of a DES hash, but few have its mix of cases.
   const isWord = (cell: string): boolean => cell.length === 13 && !/^(?=.*[a-z])([^A-Z]*[A-Z]){3}/.test(cell);
-  return (cell) => likenessToHash(cell) !== 'none' && (suggestsHash || !isWord(cell));
+  return (cell) => UNKNOWN_SCHEME.test(cell) || (likenessToHash(cell) !== 'none' && !isWord(cell));
 }
 
 function isValue(cell: string): boolean {

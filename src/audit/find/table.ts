@@ -6,9 +6,9 @@ import {
   candidatesAmong,
   chooseColumn,
   columnsOf,
-  holdsHashes,
   isDoubtful,
   saysPassword,
+  shareOf,
 } from './column.js';
 import { PasswordReader } from './password.js';
 
@@ -113,6 +113,7 @@ function claimOf(table: string, columns: Column[], candidates: Column[]): Claim 
   if (isBystanderName(leafOf(table))) return 'none';
   const isSuspect = (column: Column): boolean => column.name === '' || isDoubtful(column);
   if (isPeopleName(table) && (candidates.length > 0 || columns.some(isSuspect))) return 'passwords';
-  if (candidates.some(holdsHashes)) return 'passwords';
+  // A table of settings may have a hash among them.
+  if (candidates.some((column) => shareOf('certain', column) > 0.1)) return 'passwords';
   return candidates.length > 0 ? 'digests' : 'none';
 }

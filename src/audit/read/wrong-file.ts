@@ -71,6 +71,12 @@ export function refuseLooseText(lines: Line[], wholeHashes: number): void {
   if (wholeHashes === 0 && texts.some((text) => /,'\$\w+\$/.test(text))) {
     throw new UnreadableExport(`These cells are in single quotes. ${pipeThrough(`tr "'" '"' < FILE`)}`);
   }
+  const separator = ['~', '^', '='].find((mark) => texts.some((text) => endsInHashAfter(mark, text)));
+  if (wholeHashes === 0 && separator) {
+    // Only the first = is one, as base64 may end in more.
+    const convert = pipeThrough(`perl -pe 's/ *\\${separator} */\\t/${separator === '=' ? '' : 'g'}' FILE`);
+    throw new UnreadableExport(`These columns are set apart by ${separator}. ${convert}`);
+  }
   const hasHashAmongWords = (text: string): boolean =>
     /\s/.test(text) &&
     text.split(/\s+/, 100).some((word) => word.length > 20 && likenessToHash(word) !== 'none');
@@ -84,6 +90,11 @@ export function refuseLooseText(lines: Line[], wholeHashes: number): void {
   if (wholeHashes === 0 && (isProse || texts.some(hasHashInside))) {
     throw new UnreadableExport(`This text is no table, and no list of hashes. ${EXPORT_AGAIN}`);
   }
+}
+
+function endsInHashAfter(mark: string, text: string): boolean {
+  const rest = text.slice((mark === '=' ? text.indexOf(mark) : text.lastIndexOf(mark)) + 1);
+  return rest.length > 20 && rest !== text && likenessToHash(rest) !== 'none';
 }
 
 /** A command that lists the values of the password field, for text such as XML, YAML or a program's source. */

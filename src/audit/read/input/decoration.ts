@@ -9,7 +9,9 @@ const REMARKS = [
   /^(Run Time: real |Completion time: \d|Clock Time \(ms\.\): |Network packet size \(bytes\): )/,
   /^(\d+ xact\[s\]:|SQL Server (Execution Times|parse and compile time):|CPU time = \d+ ms, .*)$/,
   /^(Timing is on|Expanded display is on|Changed database context to '.*')\.$/,
-  /^(mysql|mariadb): \[Warning\] /,
+  /^(mysql|mariadb): \[Warning\] |^\d+ rows? selected\.$/,
+  // Prompts, in text that was copied from a terminal.
+  /^(mysql>|MariaDB \[\w+\]>|sqlite>|\w+=[#>])($| (select |\\|exit|quit))/i,
 ];
 
 /** A line drawn around a table or under its header. */

@@ -1,5 +1,13 @@
 import { likenessToHash } from '../../cell.js';
-import { type Export, plainLayout, type Request, type Row, TOP, unnamed } from '../export.js';
+import {
+  type Export,
+  plainLayout,
+  type Request,
+  type Row,
+  TOP,
+  UnreadableExport,
+  unnamed,
+} from '../export.js';
 import { gather, type Lines } from '../input/lines.js';
 import { findHeader } from './delimited/header.js';
 
@@ -10,10 +18,13 @@ const ENTRY = /^[^:,;|\t"'<{[]+:(?! )/;
 export function readColons({ sample, all }: Lines, request: Request): Export | undefined {
   const entries = sample.filter(({ text }) => !isSkipped(text));
   // Werkzeug's hashes and several others have colons of their own.
-  const own = entries.filter(({ text }) => ENTRY.test(text) && !isHash(text));
-  if (own.length <= entries.length / 2) return undefined;
+  const own = entries.filter(({ text }) => ENTRY.test(text) && !isHash(text) && !isRowOfTable(text));
+  if (own.length <= entries.length / 2 || /^[^:]*[,;|\t]/.test(entries[0]?.text ?? '')) return undefined;
 
   const split = entries.map(({ number, text }) => ({ line: number, cells: fieldsOf(text) }));
+  if (split.every(({ cells }) => cells.length === 7 && cells[1] === 'x')) {
+    throw new UnreadableExport('This is /etc/passwd, which holds no passwords. Audit /etc/shadow.');
+  }
   const found = findHeader(split.slice(0, 20), request.column);
   // In htpasswd, a first line such as admin:password is an account.
   const header =
@@ -48,6 +59,14 @@ function isSkipped(text: string): boolean {
 
 function isHash(text: string): boolean {
   return likenessToHash(text) !== 'none';
+}
+
+/** Its first cell may have a colon, as a time has. */
+function isRowOfTable(text: string): boolean {
+  return text
+    .split(/[,;|\t]/, 100)
+    .slice(1)
+    .some((cell) => cell.length > 20 && isHash(cell.replaceAll('"', '')));
 }
 
 function fieldsOf(text: string): string[] {

@@ -12,8 +12,8 @@ const OF_ONE_USER = /^(credentials|identities|auth|password|passwords)$/i;
 export function readJson({ start, all }: Text, request: Request): Export | undefined {
   const lines = start.split(/[\r\n]+/).filter((line) => line.trim() !== '');
   const isLines = isJsonLines(lines);
-  // Spring's `{bcrypt}…`, SQL Server's `[id]` and what mongosh prints begin with brackets too.
-  if (!isLines && !/^\s*(\{\s*"|\[\s*([["\]]|\{\s*["}]|null\b))/.test(start)) return undefined;
+  // Spring's `{bcrypt}…`, SQL Server's `[id]`, TOML's `[[users]]` and what mongosh prints begin with brackets too.
+  if (!isLines && !/^\s*(\{\s*"|\[\s*(["\]]|\[(?![a-mo-z])|\{\s*["}]|null\b))/.test(start)) return undefined;
 
   const mayBeWrapper = ({ isOutermost }: Document): boolean => isOutermost && !(isLines && lines.length > 1);
   // `--column logins.1.hash` counts within a list, which must then stay in its row.

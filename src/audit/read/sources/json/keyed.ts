@@ -1,5 +1,5 @@
 import { isEmpty, isFlagOrDate, likenessToHash } from '../../../cell.js';
-import { isBystanderName, isDoubtfulName, leafOf, mayBePasswordName } from '../../../names.js';
+import { isBystanderName, isDoubtfulName, isPeopleName, leafOf, mayBePasswordName } from '../../../names.js';
 import { UnreadableExport } from '../../export.js';
 import { pipeThrough } from '../../wrong-file.js';
 import type { Fields } from './fields.js';
@@ -22,7 +22,12 @@ export function refuseKeyedUsers({ names, cells }: Fields): void {
         : !isBystanderName(name) && likenessToHash(cell) !== 'none',
     );
   const [first, ...others] = secrets.map(({ name }) => name.split('.'));
-  if (!first || others.length === 0) return;
+  if (!first) return;
+  // As in `users.ann.password`, which shows it even if no other user has a field of that name.
+  const list = first
+    .slice(0, -2)
+    .findIndex((step) => isPeopleName(step) && /s$/.test(step) && !/^(credential|password)/.test(step));
+  if (list >= 0) throw keyedByName(first.slice(0, list + 1));
 
   const fork = first.findIndex((step, depth) => others.some((path) => path[depth] !== step));
   const isOneUser = [first, ...others].some(

@@ -13,6 +13,7 @@ const STATEMENT = new RegExp(
     String.raw`SET (NAMES |IDENTITY_INSERT |ANSI_NULLS |[@\w.]+ ?=)`,
     String.raw`USE (\[|\S+;)`,
     '(BEGIN( TRANSACTION)?|START TRANSACTION);',
+    String.raw`SELECT pg_catalog\.|IF (NOT EXISTS|EXISTS|OBJECT_ID) ?\(|TRUNCATE |DELETE FROM |DECLARE @|GO$`,
     String.raw`PRAGMA \w+ ?=|LOCK TABLES |COPY .* FROM stdin|\\(connect|restrict) `,
   ].join('|')})`,
   'i',
@@ -20,7 +21,7 @@ const STATEMENT = new RegExp(
 
 /** The first of these in a dump says whether it is MySQL's, whose strings have escapes. */
 const TELLTALE =
-  /(?<mysql>^-- (MySQL|MariaDB|phpMyAdmin|Adminer .*(MySQL|MariaDB))|^\/\*M?!\d|^(CREATE TABLE|INSERT INTO) (IF NOT EXISTS )?`|^\) ENGINE=)|^-- (PostgreSQL|Adminer)|^PRAGMA |^GO\s*$|^INSERT (INTO )?\[|^SET standard_conforming/m;
+  /(?<mysql>^-- (MySQL|MariaDB|phpMyAdmin|Adminer .*(MySQL|MariaDB))|^\/\*M?!\d|^(CREATE TABLE|INSERT INTO) (IF NOT EXISTS )?`|^\) ENGINE=)|^-- (PostgreSQL|Adminer)|^PRAGMA |^GO\s*$|^INSERT (INTO )?\[|^SET (standard_conforming|client_encoding)|^COPY /m;
 
 /** Reads the rows of an SQL dump as text. Nothing is executed. */
 export function readSql({ start, all }: Text, request: Request): Export | undefined {
@@ -54,7 +55,8 @@ function isSql(start: string): boolean {
   let inComment = false;
   for (const line of start.split(/[\r\n]+/).map((text) => text.trim())) {
     if (BANNER.test(line)) return true;
-    const isComment: boolean = inComment || /^(--|#|\/\*|(mysqldump|mariadb-dump|pg_dump): |$)/.test(line);
+    const isComment: boolean =
+      inComment || /^(--|#|\/\*|(mysqldump|mariadb-dump|pg_dump|Warning|Enter password):|$)/.test(line);
     if (!isComment) return STATEMENT.test(line.slice(0, 2000));
     inComment = (inComment || line.startsWith('/*')) && !line.includes('*/');
   }
@@ -62,12 +64,15 @@ function isSql(start: string): boolean {
 }
 
 function dialectOf(start: string): Dialect {
-  const telltale = TELLTALE.exec(start);
+  // Rows and strings are left out, or a user could choose the dialect by what they wrote.
+  const [aboveRows = ''] = start.split(/\bVALUES\b|\bFROM stdin\b/i, 1);
+  const preamble = aboveRows.replace(/'[^']*'/g, '');
+  const telltale = TELLTALE.exec(preamble);
   // Bare statements give themselves away by an escaped quote in the middle of a string.
   const isMysql = telltale ? telltale.groups?.mysql !== undefined : /\\'[^,)']/.test(start);
   return {
     isMysql,
-    hasEscapes: isMysql || /^SET standard_conforming_strings = off/m.test(start),
-    hasBatches: !isMysql && /^(GO\s*$|INSERT \[)/m.test(start),
+    hasEscapes: isMysql || /^SET standard_conforming_strings = off/m.test(preamble),
+    hasBatches: !isMysql && /^(GO\s*$|INSERT (INTO )?\[)/m.test(preamble),
   };
 }

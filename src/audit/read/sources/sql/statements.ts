@@ -37,8 +37,14 @@ export class StatementReader {
       const { line, startsLine } = this.#token;
       // SQL Server's scripts have no semicolons, and begin each statement on a new line.
       const mayStart = this.#startsStatement || (startsLine && this.tokenizer.delimiter === ';');
-      const keyword = mayStart ? this.#keyword : '';
+      const word = this.#keyword;
       yield* this.#advance();
+      // An INSERT may also follow an IF or a WITH.
+      const followsClause =
+        word === 'INSERT' &&
+        this.tokenizer.delimiter === ';' &&
+        (this.#keyword === 'INTO' || this.#token.kind === 'name');
+      const keyword = mayStart || followsClause ? word : '';
       this.#completeness.noteStatement(keyword, this.#keyword);
       if (keyword === 'INSERT' || keyword === 'REPLACE') yield* this.#insert(line);
       else if (keyword === 'COPY') yield* this.#copy(line);
@@ -49,7 +55,7 @@ export class StatementReader {
       else if (keyword === 'MERGE' || keyword === 'LOAD') this.rows.push(damageAt(line));
     }
     const isCut = this.#token.text === 'cut' || !this.#completeness.isWhole;
-    if (isCut && this.rows.at(-1)?.cells !== null) this.rows.push(damageAt(this.#token.line));
+    if (isCut && this.rows.at(-1)?.table !== null) this.rows.push(damageAt(this.#token.line));
   }
 
   /** The current token in capitals, if it is a bare word. */
@@ -181,12 +187,13 @@ export class StatementReader {
 
   *#insert(line: number): Step {
     // Not a statement, but the function REPLACE or a privilege in a GRANT.
-    if (this.#token.kind === 'mark' || this.#keyword === 'ON') return;
+    if (this.#is('(') || this.#is(',') || this.#keyword === 'ON') return;
     const table = yield* this.#tableName();
     const named = yield* this.#columnList();
     if (yield* this.#skip('OVERRIDING'))
       for (const word of ['SYSTEM', 'USER', 'VALUE']) yield* this.#skip(word);
-    if (!/^VALUES?$/.test(this.#keyword)) return this.#add(table, line, named, null);
+    if (/^(SELECT|SET|WITH|DEFAULT|EXEC)$/.test(this.#keyword)) return this.#add(table, line, named, null);
+    if (!/^VALUES?$/.test(this.#keyword)) return void this.rows.push(damageAt(line));
 
     do {
       yield* this.#advance();
