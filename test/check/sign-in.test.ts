@@ -122,6 +122,13 @@ describe('a sound login', () => {
       },
     ],
     [
+      'takes a username or an email address',
+      {
+        page: ({ csrf }) =>
+          loginForm(csrf).replace('<input type="password"', '<input type="email" name="email">$&'),
+      },
+    ],
+    [
       'is in Latin-1',
       {
         page: ({ csrf }) => `<meta charset="iso-8859-1">${loginForm(csrf)}`,

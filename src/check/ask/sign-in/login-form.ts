@@ -48,12 +48,18 @@ function likelihoodOf(form: Form): number {
   );
 }
 
-function usernameFieldOf(form: Form, password: Control): Control | undefined {
+function isForEmail(field: Control): boolean {
+  return field.type === 'email' || /mail/i.test(namesOf(field));
+}
+
+function usernameFieldOf(form: Form, password: Control, username: string): Control | undefined {
   const before = new Set(form.controls.slice(0, form.controls.indexOf(password)));
   const score = (field: Control): number =>
     (/username|email/.test(field.autocomplete ?? '') ? 2 : 0) +
-    (field.type === 'email' || /user|log|mail|ident|account/i.test(namesOf(field)) ? 2 : 0) +
-    (before.has(field) ? 3 : 0);
+    (isForEmail(field) || /user|log|ident|account/i.test(namesOf(field)) ? 2 : 0) +
+    (before.has(field) ? 3 : 0) +
+    // Some forms have a field for each, and take either.
+    (isForEmail(field) === username.includes('@') ? 1 : 0);
   // Among equals, the one nearest the password.
   return best(fieldsOfType(form, 'text', 'email', 'tel').reverse(), score);
 }
@@ -80,7 +86,7 @@ export function fillLoginForm(forms: Form[], username: string, password: string)
   if ((button?.formmethod ?? form.attributes.method)?.trim().toLowerCase() !== 'post') {
     throw new Obstacle('the login form does not use POST, and we put no password in an address', NO_FORM_FIX);
   }
-  const usernameField = usernameFieldOf(form, passwordField);
+  const usernameField = usernameFieldOf(form, passwordField, username);
   if (!usernameField) throw new Obstacle('the login form has no field for the username', NO_FORM_FIX);
 
   const typed = new Map([
