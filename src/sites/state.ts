@@ -3,9 +3,6 @@ import { newId } from '../store/records.js';
 import { AT_ONCE, NO_TURN, withCheckRestarted } from './schedule.js';
 import { passToShow } from './visibility.js';
 
-// The owner's page still imports it from here.
-export { isCheckPending } from './schedule.js';
-
 /** No password is posted to a site unless this holds. */
 export function isCheckable(site: Site): boolean {
   return site.ownership.state === 'proven' && !site.paused && !site.suspended;

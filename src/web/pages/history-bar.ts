@@ -32,16 +32,14 @@ export function ownerHistoryBar(newestFirst: Check[]): HistoryBar {
 
 /** Passes are dated by the day alone: the minute would show which were retries after an outage. */
 export function publicHistoryBar(history: PublicStatus['history']): HistoryBar {
-  const cells = history
-    .toReversed()
-    .map((entry): HistoryBar['cells'][number] =>
-      entry === 'gap'
-        ? { tone: 'quiet', label: 'Between these passes: not confirmed' }
-        : {
-            tone: toneOf('passed', entry.grade),
-            label: `${isoDay(entry.checkedAt)}: passed with ${entry.grade}`,
-          },
-    );
+  const cells = history.toReversed().map((entry): HistoryBar['cells'][number] =>
+    entry === 'gap'
+      ? { tone: 'quiet', label: 'Between these passes: not confirmed' }
+      : {
+          tone: toneOf('passed', entry.grade),
+          label: `${isoDay(entry.checkedAt)}: passed with ${entry.grade}`,
+        },
+  );
   const gaps = history.filter((entry) => entry === 'gap').length;
   const passes = history.length - gaps;
   const between = gaps > 0 ? `, with ${gaps === 1 ? 'one gap' : `${gaps} gaps`}` : '';

@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { isCheckable, isCheckPending } from '../../sites/state.js';
+import { isCheckPending } from '../../sites/schedule.js';
+import { isCheckable } from '../../sites/state.js';
 import { tokenFileUrl, tokenRecordName } from '../../sites/token-search.js';
 import type { Site } from '../../store/records.js';
 import { textIn } from '../fields.js';

@@ -9,7 +9,7 @@ import { type Construction, feedsBcrypt, withStep } from './construction.js';
 import { BCRYPT_IGNORES_THE_REST, PLAIN } from './plain.js';
 import { throughDigest } from './pre-hashes.js';
 
-const SHA2 = ['sha256', 'sha512', 'sha384'];
+const SHA2 = ['sha512', 'sha256', 'sha384'];
 
 function peppered(where: string): RatedFinding {
   return finding(
@@ -88,6 +88,8 @@ export function pepperedWith(length: number): Construction[] {
         return ignored.length > 0 ? ignored : [peppered('after the password')];
       },
     },
+    // Flask-Security's, which is HMAC-SHA512 in base64.
+    ...keyed.slice(0, 1),
     {
       recipesFor: (reading) => [withStep(reading, before)],
       findingsFor: (reading, password) => [
@@ -104,7 +106,7 @@ export function pepperedWith(length: number): Construction[] {
         reading.kdf.algorithm === 'bcrypt' ? [] : [{ ...reading, salt: after(reading.salt) }],
       findingsFor: () => [peppered('after the salt')],
     },
-    ...keyed,
+    ...keyed.slice(1),
     ...digested,
   ];
 }
