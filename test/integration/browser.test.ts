@@ -55,8 +55,11 @@ it.each([
 
   await page.getByLabel('Address of the site').fill(server.url);
   await press('Add the site');
+  await see('What does your site run?');
+  await follow('Node (Fastify)');
   await press('Look for the token');
   await see('The token was not found');
+  await see('Add the endpoint to Node (Fastify)');
   server.tokenFile = await textOf('#ownership-token');
   await press('Look for the token');
   await see('No hash came back');
@@ -81,10 +84,10 @@ it.each([
   await first.kill('SIGTERM');
   await serve({ ...first.env, CHECK_INTERVAL: '3s' });
   const alerts = () => smtp.mails.slice(1).map(({ subject }) => subject.split(': ')[1]);
-  /** Waits out three checks of six requests, so that a repeated alert would have come. */
+  /** Waits out three checks of seven requests, so that a repeated alert would have come. */
   function changeTo(storage) {
     server.storage = storage;
-    const enough = server.posts.length + 3 * 6;
+    const enough = server.posts.length + 3 * 7;
     return eventually(() => expect(server.posts.length).toBeGreaterThan(enough));
   }
 
@@ -154,6 +157,11 @@ it('shows axe no violation on any page', { timeout: 600_000 }, async () => {
   await press('Add the site');
   await inspect('a refused site');
   for (const site of [...Object.values(sites), unproven]) await visit('/sites/:id', site);
+  for (const stack of ['wordpress', 'rails']) await visit('/sites/:id', unproven, `?stack=${stack}`);
+  await page.goto(`${service.url}/sites/${unproven.id}?stack=wordpress`);
+  await page.getByLabel('the endpoint has another path').fill('//elsewhere.example');
+  await press('Use this path');
+  await see("The endpoint must be a path on the site's own origin");
   for (const tab of ['checks', 'endpoint', 'delete', 'settings']) await visit(`/sites/:id/${tab}`, sites.md5);
   await press('Save and send a test');
   await see('Latest alerts');
@@ -161,7 +169,7 @@ it('shows axe no violation on any page', { timeout: 600_000 }, async () => {
 
   expect(flaws).toEqual({});
   expect(troubles).toEqual([]);
-  const notPages = /^\/(api|assets|badge|site\/badge|sign-in\/oidc|healthz|readyz|metrics)/;
+  const notPages = /^\/(api|assets|badge|integrations|site\/badge|sign-in\/oidc|healthz|readyz|metrics)/;
   const pages = service.routes.filter(({ method, url }) => method === 'GET' && !notPages.test(url));
   expect([...visited].filter((route) => route !== '/nowhere').sort()).toEqual(
     pages.map(({ url }) => url).sort(),

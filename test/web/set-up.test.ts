@@ -65,7 +65,7 @@ it('remembers the choice past a form, for that site only', async () => {
   expect(shownIn((await browser.get(`/sites/${other.id}`)).html)).toEqual([]);
 });
 
-it("offers the product's path when the site has another", async () => {
+it("offers the product's path when the site has another, and saves it", async () => {
   const { browser, here } = await world();
   const offered = async () =>
     /id="endpointPath"[^>]+value="(.*?)"/.exec((await browser.get(`${here}?stack=go`)).html)?.[1];
@@ -74,6 +74,11 @@ it("offers the product's path when the site has another", async () => {
   expect(await offered()).toBeUndefined();
   await browser.post(`${here}/settings`, { endpointPath: '/elsewhere' });
   expect(await offered()).toBe('/saltedhashed');
+
+  const refused = await browser.post(`${here}/endpoint`, { endpointPath: '//elsewhere.example' });
+  expect([refused.status, refused.location]).toEqual([307, `${here}/settings`]);
+  const saved = await browser.post(`${here}/endpoint`, { endpointPath: '/saltedhashed' });
+  expect([saved.location, await offered()]).toEqual([`${here}#install`, undefined]);
 });
 
 it('serves each zip with the files that the page shows, and no other file', async () => {

@@ -12,7 +12,7 @@ import { oidcPages } from './oidc.js';
 import { publicPages } from './public.js';
 import { renderPages } from './render.js';
 import { callerInSession } from './session.js';
-import { rememberStack, zipDownloads } from './set-up.js';
+import { endpointPathForm, rememberStack, zipDownloads } from './set-up.js';
 import { settingsPages } from './settings.js';
 import { signInPages } from './sign-in.js';
 import { sitePages } from './site.js';
@@ -47,6 +47,7 @@ export async function pages(scope: FastifyInstance, services: Services): Promise
       requireOwnedSite(site, services.sites);
       rememberStack(site, services, stacks);
       sitePages(site, services, stacks);
+      endpointPathForm(site, services);
       settingsPages(site, services);
     });
   });

@@ -1,7 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { textIn } from '../fields.js';
-import type { Services } from '../services.js';
+import { basePathOf, type Services } from '../services.js';
 import { cookieFor } from './cookies.js';
+import { refusalIn } from './render.js';
 import type { Stack } from './stacks.js';
 
 export function zipDownloads(scope: FastifyInstance, stacks: Stack[]): void {
@@ -27,5 +28,20 @@ export function rememberStack(scope: FastifyInstance, { config }: Services, stac
     if (asked) reply.setCookie(cookie.name, markOf(asked), cookie.options);
     const chosen = asked ?? stacks.find((stack) => markOf(stack) === cookies[cookie.name]);
     Object.assign(reply, { locals: { chosen } });
+  });
+}
+
+/** Saves the chosen product's path, and returns to its steps. */
+export function endpointPathForm(scope: FastifyInstance, services: Services): void {
+  scope.post('/sites/:id/endpoint', async ({ site, body }, reply) => {
+    const here = `/sites/${site.id}`;
+    try {
+      await services.sites.update(site, { endpointPath: textIn(body, 'endpointPath') });
+      return reply.seeOther(`${site.standing ? `${here}/endpoint` : here}#install`);
+    } catch (error) {
+      refusalIn(error, services);
+      // A 307 posts the same form to the settings page, which shows the refusal beside what was typed.
+      return reply.redirect(`${basePathOf(services.config)}${here}/settings`, 307);
+    }
   });
 }
