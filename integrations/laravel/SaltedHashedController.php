@@ -131,7 +131,8 @@ class SaltedHashedController
     {
         $user = self::newUser()->newQueryWithoutScopes()->where('email', self::EMAIL)->first() ?? self::createAccount();
         if (!self::isAsMade($user)) {
-            self::refuse(409, self::EMAIL . ' was not made by this file, or has changed, so it is left alone.');
+            self::refuse(409, self::EMAIL . ' was not made by this file, or its columns, roles or gates have changed,'
+                . ' so it is left alone. If nobody uses it, delete it, and the next check makes a new one.');
         }
 
         self::setPassword($user, $password);

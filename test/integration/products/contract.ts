@@ -39,6 +39,8 @@ export interface Site {
   /** All users, and the signed-in sessions on the server: 0 if those live in cookies. */
   count(): Maybe<{ users: number; sessions: number }>;
   storedHash(username: string): Maybe<string>;
+  /** The product's own password check, for a scheme that we do not recompute. */
+  verify?(hash: string, password: string): Maybe<boolean>;
   /** Makes an ordinary user, as a visitor or an administrator would. */
   addUser(username: string, password: string): Maybe<void>;
   removeUser(username: string): Maybe<void>;
@@ -53,7 +55,7 @@ export interface Site {
 export interface Product {
   start(settings: Settings): Promise<Site>;
   /** Part of the report, with stock settings and with `lowCost`. Leave out the second if there is no setting. */
-  earns: { grade: string; algorithm?: string };
+  earns: { grade: string; algorithm?: string; code?: number };
   lowCostEarns?: { grade: string };
   /** The login's path in the report, with stock settings and when `customised`, if it has such settings. */
   loginPath: string;
@@ -225,7 +227,8 @@ export function describeProduct(name: string, product: Product) {
 
       test('requests that overlap each get the hash of their own password', async () => {
         for (const { answer, password } of await Promise.all([1, 2, 3, 4].map(setPassword))) {
-          expect(await recompute(answer, password)).toMatchObject({ matches: true });
+          if (site.verify) expect(await site.verify(answer.hash, password)).toBe(true);
+          else expect(await recompute(answer, password)).toMatchObject({ matches: true });
         }
       });
 
