@@ -1,0 +1,79 @@
+// One slip in the Node example's login, which no hash can show, seen by the service and by the command.
+import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { eventually } from '../../support/eventually.js';
+import { freePort } from '../../support/loopback.js';
+import { scratchFolder } from '../../support/scratch.js';
+import { startService } from '../../support/service.js';
+import { startSmtp } from '../../support/smtp.js';
+import { check, SECRET } from '../requests.js';
+import { folderOf, startExample } from './stacks.js';
+
+function copyWithoutTheAwait() {
+  const copy = scratchFolder();
+  cpSync(folderOf('node'), copy, { recursive: true, filter: (path) => basename(path) !== 'node_modules' });
+  symlinkSync(join(folderOf('node'), 'node_modules'), join(copy, 'node_modules'));
+  const users = join(copy, 'users.js');
+  writeFileSync(users, readFileSync(users, 'utf8').replace('await argon2.verify', 'argon2.verify'));
+  return copy;
+}
+
+async function deploy(env, cwd) {
+  const example = await startExample('node', { SALTEDHASHED_SIGN_IN: 'true', ...env }, { cwd });
+  onTestFinished(() => example.stop());
+  return example;
+}
+
+test('the next scheduled check gives an F, takes the verified badge and alerts the owner', async () => {
+  const [smtp, port] = await Promise.all([startSmtp(), freePort()]);
+  const service = await startService({ SMTP_URL: smtp.url });
+  const owner = await service.owner();
+  const site = await owner.register(`http://127.0.0.1:${port}`);
+  const statusPage = async () => (await fetch(`${service.url}/status/${site.host}`)).text();
+  const env = {
+    PORT: String(port),
+    DATABASE_PATH: join(scratchFolder(), 'shop.sqlite3'),
+    SALTEDHASHED_SECRET: site.signingSecret,
+    SALTEDHASHED_TOKEN: site.ownershipToken,
+  };
+
+  const sound = await deploy(env);
+  expect((await owner.call('POST', `/sites/${site.id}/ownership`)).status).toBe(200);
+  await owner.latest(site, { grade: 'A+', signIn: { verified: true, path: '/login' } });
+  await eventually(async () => expect(await service.badge(site.host)).toMatch(/^A\+ .*sign-in verified/));
+  expect(await statusPage()).toMatch(/test account.*\/login/s);
+
+  await sound.stop();
+  await deploy(env, copyWithoutTheAwait());
+  expect(await service.nextScheduledCheck(site)).toMatchObject({ grade: 'F' });
+  await eventually(async () => expect(await service.badge(site.host)).toBe('not confirmed'));
+  expect(await statusPage()).toContain('is not confirmed');
+  expect(await statusPage()).not.toMatch(/\/login|wrong-password/);
+  await eventually(() =>
+    expect(smtp.mails).toMatchObject([
+      {
+        to: ['owner@example.com'],
+        subject: expect.stringContaining('grade dropped from A+ to F'),
+        text: expect.stringContaining('wrong-password-accepted'),
+      },
+    ]),
+  );
+});
+
+test('`saltedhashed check` shows the same with no service', async () => {
+  const sound = await deploy({ SALTEDHASHED_SECRET: SECRET });
+  expect(await check(sound.endpoint, '--require-sign-in')).toMatchObject({
+    code: 0,
+    grade: 'A+',
+    signIn: { verified: true, path: '/login' },
+  });
+
+  const broken = await deploy({ SALTEDHASHED_SECRET: SECRET }, copyWithoutTheAwait());
+  expect(await check(broken.endpoint)).toMatchObject({
+    code: 1,
+    grade: 'F',
+    codes: ['wrong-password-accepted'],
+    signIn: { verified: false },
+  });
+});
