@@ -1,7 +1,10 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
+    // The default leaves a core idle, and these tests spend much of their time waiting.
+    maxWorkers: Math.max(3, availableParallelism()),
     projects: [
       {
         test: {

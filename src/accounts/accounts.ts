@@ -2,10 +2,12 @@ import type { Clock } from '../duration.js';
 import type { Sites } from '../sites/sites.js';
 import { type Account, newId } from '../store/records.js';
 import { DuplicateError, type Store } from '../store/store.js';
+import type { Teams } from './teams.js';
 
 interface Dependencies {
   store: Pick<Store, 'accounts' | 'credentials'>;
   sites: Sites;
+  teams: Teams;
   clock: Clock;
   /** `open`, or the addresses and `@domains` that may sign up. */
   signUp: 'open' | string[];
@@ -17,10 +19,13 @@ export class Accounts {
 
   /** Whether this address has an account in good standing, or may make one. */
   async admits(email: string): Promise<boolean> {
-    const { store, signUp } = this.deps;
-    const account = await store.accounts.byEmail(email);
-    if (account) return !account.suspended;
-    return signUp === 'open' || signUp.includes(email) || signUp.includes(email.slice(email.indexOf('@')));
+    const account = await this.deps.store.accounts.byEmail(email);
+    return account ? !account.suspended : this.#maySignUp(email);
+  }
+
+  /** Moving off a list of addresses would free the old one to sign up again. A closed service has no such list. */
+  mayMoveTo(email: string): boolean {
+    return this.#maySignUp(email) || this.deps.signUp.length === 0;
   }
 
   /** Makes the account if there is none, whatever the rule on sign-up says. */
@@ -40,15 +45,21 @@ export class Accounts {
 
   /** Sites go first: if this is cut short, the owner can still sign in and finish it. */
   async remove(account: Account): Promise<void> {
-    const { store, sites } = this.deps;
+    const { store, sites, teams } = this.deps;
     const removeSites = async (): Promise<void> => {
-      for await (const site of sites.all(account.id)) await sites.remove(site);
+      for await (const site of sites.ownedBy(account.id)) await sites.remove(site);
     };
     await removeSites();
+    await teams.forget(account);
     await store.credentials.removeOfSubject(account.email);
     await store.credentials.removeOfSubject(account.id);
     await store.accounts.remove(account.id);
     // A request that was already under way may have added one.
     await removeSites();
+  }
+
+  #maySignUp(email: string): boolean {
+    const { signUp } = this.deps;
+    return signUp === 'open' || signUp.includes(email) || signUp.includes(email.slice(email.indexOf('@')));
   }
 }

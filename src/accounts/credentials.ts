@@ -15,6 +15,7 @@ const KINDS: Record<Kind, { prefix: string; lifeMs: number | null }> = {
   'api-token': { prefix: 'sht_', lifeMs: null },
   session: { prefix: 'shs_', lifeMs: SESSION_LIFE_MS },
   'sign-in-link': { prefix: 'shl_', lifeMs: LINK_LIFE_MS },
+  'email-change': { prefix: 'she_', lifeMs: LINK_LIFE_MS },
 };
 
 /** A fast hash is right here: these secrets are 256 random bits, not passwords. */
@@ -27,7 +28,7 @@ export interface Caller {
   credential: Credential;
 }
 
-/** API tokens, sessions and sign-in links: random secrets of which only a digest is kept. */
+/** API tokens, sessions and mailed links: random secrets of which only a digest is kept. */
 export class Credentials {
   constructor(private readonly deps: { store: Pick<Store, 'accounts' | 'credentials'>; clock: Clock }) {}
 

@@ -15,3 +15,8 @@ export function parseEmail(typed: string): string {
   }
   return `${local.toLowerCase()}@${domain}`;
 }
+
+/** Tags after a plus all reach one mailbox. */
+export function mailboxOf(email: string): string {
+  return email.replace(/\+[^@]*/, '');
+}

@@ -1,27 +1,24 @@
-import type { Logger } from 'pino';
 import { describeDuration } from '../duration.js';
-import type { Mailer } from '../net/mail.js';
+import type { Mail } from '../net/mail.js';
 import { Refusal } from '../sites/refusal.js';
 import type { Quota } from '../store/quota.js';
 import type { Store } from '../store/store.js';
 import type { Accounts } from './accounts.js';
 import { type Credentials, LINK_LIFE_MS } from './credentials.js';
 import { parseEmail } from './email.js';
+import type { Letters } from './letters.js';
 
 interface Dependencies {
   store: Pick<Store, 'accounts'>;
   accounts: Accounts;
   credentials: Credentials;
-  mailer: Mailer;
+  letters: Letters;
   linksPerRecipient: Quota;
   baseUrl: string;
-  log: Logger;
 }
 
 /** Turns control of an email address into a session. */
 export class SignIn {
-  readonly #sending = new Set<Promise<void>>();
-
   constructor(private readonly deps: Dependencies) {}
 
   /**
@@ -30,7 +27,7 @@ export class SignIn {
    */
   async requestLink(typedEmail: string, nextPath: string): Promise<string> {
     const email = parseEmail(typedEmail);
-    const { linksPerRecipient, log } = this.deps;
+    const { linksPerRecipient, letters } = this.deps;
     const limited = (message: string, retryAt: number): Refusal =>
       new Refusal('limited', message, { field: 'email', retryAt });
 
@@ -44,10 +41,7 @@ export class SignIn {
     }
     // Tags after a plus all reach one mailbox, so they also share a limit. It holds back only sign-ups.
     const tags = email.includes('+') ? await linksPerRecipient.spend(email.replace(/\+[^@]*/, '+@')) : own;
-    const sending = this.#sendLink(email, nextPath, tags.exceeded)
-      .catch((error) => log.error({ reason: error.message }, 'a sign-in link could not be sent'))
-      .finally(() => this.#sending.delete(sending));
-    this.#sending.add(sending);
+    letters.post('a sign-in link', () => this.#mailWithLink(email, nextPath, tags.exceeded));
     if (!tags.exceeded) return email;
     throw limited(
       'Several links were asked for this mailbox just now. If this address has an account, its link is on ' +
@@ -80,21 +74,16 @@ export class SignIn {
     return credentials.issue('session', (await accounts.ensure(email)).id, browser);
   }
 
-  /** Resolves when no link is still on its way out. */
-  async idle(): Promise<void> {
-    await Promise.all(this.#sending);
-  }
-
-  async #sendLink(email: string, nextPath: string, onlyToAccount: boolean): Promise<void> {
-    const { store, accounts, credentials, mailer, baseUrl } = this.deps;
-    if (!(await accounts.admits(email))) return;
-    if (onlyToAccount && !(await store.accounts.byEmail(email))) return;
+  async #mailWithLink(email: string, nextPath: string, onlyToAccount: boolean): Promise<Mail | undefined> {
+    const { store, accounts, credentials, baseUrl } = this.deps;
+    if (!(await accounts.admits(email))) return undefined;
+    if (onlyToAccount && !(await store.accounts.byEmail(email))) return undefined;
     const secret = await credentials.issue('sign-in-link', email, nextPath);
     const text = [
       'Open this link and press the button to sign in:',
       `${baseUrl}/sign-in/confirm?token=${secret}`,
       `It works once, for ${describeDuration(LINK_LIFE_MS)}. If you did not ask for it, you need do nothing.`,
     ].join('\n\n');
-    await mailer.send({ to: email, subject: 'Sign in to SaltedHashed', text });
+    return { to: email, subject: 'Sign in to SaltedHashed', text };
   }
 }

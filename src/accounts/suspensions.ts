@@ -22,9 +22,9 @@ export class Suspensions {
     const { store, sites } = this.deps;
     const account = await store.accounts.byEmail(email);
     if (!account) throw new Refusal('not-found', `No account has the address ${email}.`);
-    await store.accounts.setSuspended(account.id, suspended);
+    await store.accounts.update(account.id, { suspended });
     let count = 0;
-    for await (const site of sites.all(account.id)) {
+    for await (const site of sites.ownedBy(account.id)) {
       await this.enforce(site);
       count += 1;
     }

@@ -18,7 +18,7 @@ async function checked(sample: Sample, accountId: string, { core, service }: Run
   await service.web?.proofs.prove(site);
   while (!site.latestCheck) {
     await sleep(100);
-    site = await core.sites.owned(accountId, site.id);
+    site = await core.sites.managed(accountId, site.id);
   }
   return site;
 }

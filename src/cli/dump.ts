@@ -1,8 +1,7 @@
-import { existsSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { Command } from 'commander';
 import { loadConfig } from '../config/environment.js';
-import { existingKey, openStore, sqlitePath } from '../service/storage.js';
+import { existingKey, openExistingStore, openStore } from '../service/storage.js';
 import { dumpLines } from '../store/dump/export.js';
 import { importDump } from '../store/dump/import.js';
 import { Vault } from '../store/vault.js';
@@ -18,12 +17,7 @@ export function exportCommand(): Command {
     .description('write all data to stdout as JSON Lines')
     .addHelpText('after', `\nExample: saltedhashed export > backup.jsonl\n${KEY_NOTE}`)
     .action(async () => {
-      const config = loadConfig();
-      // A backup job in the wrong folder must fail, not save an empty database.
-      if (!config.mongodbUrl && !existsSync(sqlitePath(config))) {
-        throw new UsageError(`There is no database at ${sqlitePath(config)}. Set DATA_DIR or MONGODB_URL.`);
-      }
-      const store = await openStore(config);
+      const store = await openExistingStore(loadConfig());
       await pipeline(dumpLines(store, Date.now()), process.stdout).finally(store.close);
     });
 }
@@ -38,7 +32,7 @@ export function importCommand(): Command {
       const config = loadConfig();
       const key = existingKey(config);
       const acceptKey = (keyCheck: string): void => {
-        if (key && new Vault(key).keyCheck === keyCheck) return;
+        if (key && new Vault(key).fits(keyCheck)) return;
         throw new UsageError(
           `SECRET_KEY ${key ? 'does not fit this dump' : 'is not set'}. It takes the key of the service that was ` +
             'exported: with SQLite, the text of its DATA_DIR/secret.key. Nothing was imported.',

@@ -31,6 +31,12 @@ const COMMANDS: [usage: string, summary: string, load: () => Promise<Command>][]
   ],
   ['restore', 'lift a suspension', async () => (await import('./suspend.js')).restoreCommand()],
   [
+    'release <host>',
+    'take a host from its owner',
+    async () => (await import('./release.js')).releaseCommand(),
+  ],
+  ['key', 'change SECRET_KEY', async () => (await import('./key.js')).keyCommand()],
+  [
     'export',
     'write all data to stdout as JSON Lines',
     async () => (await import('./dump.js')).exportCommand(),

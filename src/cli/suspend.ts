@@ -4,6 +4,12 @@ import { withCore } from '../service/core.js';
 import { hostIn } from '../sites/address.js';
 import { UsageError } from '../usage-error.js';
 
+export function hostArgument(typed: string): string {
+  const host = hostIn(typed);
+  if (host) return host;
+  throw new UsageError('Give the host as its status page shows it, such as example.com.');
+}
+
 function command(name: string, description: string, suspended: boolean): Command {
   const done = suspended ? 'Suspended' : 'Restored';
   const parent = new Command(name).description(description);
@@ -22,8 +28,7 @@ function command(name: string, description: string, suspended: boolean): Command
     .description(`${name} a host, whichever account holds it, now or later`)
     .action((typed: string) =>
       withCore(async ({ suspensions }) => {
-        const host = hostIn(typed);
-        if (!host) throw new UsageError('Give the host as its status page shows it, such as example.com.');
+        const host = hostArgument(typed);
         let note = '';
         if (!suspended) await suspensions.restoreHost(host);
         else if (!(await suspensions.suspendHost(host)))

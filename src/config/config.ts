@@ -25,6 +25,8 @@ export interface Config {
   dataDir: string;
   mongodbUrl: string | undefined;
   secretKey: string | undefined;
+  /** Read by `key rotate` alone. */
+  newSecretKey: string | undefined;
   checkIntervalMs: number;
   leaseMs: number;
   retentionMs: number;
@@ -99,6 +101,7 @@ export function readConfig(environment: Environment): Config {
     dataDir: dataFolder(read('DATA_DIR', kinds.text) ?? 'data'),
     mongodbUrl: read('MONGODB_URL', kinds.mongodbUrl),
     secretKey: read('SECRET_KEY', kinds.secretKey),
+    newSecretKey: read('NEW_SECRET_KEY', kinds.secretKey),
     checkIntervalMs,
     leaseMs: read('CHECK_LEASE', duration('2s', '1h')) ?? 30 * SECOND,
     retentionMs: read('HISTORY_RETENTION', duration('1s', '36500d')) ?? 400 * DAY,

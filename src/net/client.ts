@@ -158,7 +158,7 @@ export class OutboundClient implements Outbound {
       'user-agent': this.#options.userAgent,
       'accept-encoding': 'identity',
       ...Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value])),
-      ...(signing && signatureHeaders(signing.secret, body, signing.messageId)),
+      ...(signing && signatureHeaders(signing.secrets, body, signing.messageId)),
     };
   }
 

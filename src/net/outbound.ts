@@ -8,7 +8,7 @@ export interface OutboundRequest {
   /** The reply is abandoned as soon as its body is known to be longer. */
   maxBytes: number;
   /** Signs the body as Standard Webhooks. The id is random unless a retry must repeat it. */
-  signing?: { secret: string; messageId?: string };
+  signing?: { secrets: string[]; messageId?: string };
   deadlineMs?: number;
   signal?: AbortSignal;
 }

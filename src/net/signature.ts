@@ -15,9 +15,9 @@ export function signingSecretProblem(secret: string): string | undefined {
   }
 }
 
-/** The three Standard Webhooks headers for a body. */
+/** The three Standard Webhooks headers for a body, with one signature for each secret. */
 export function signatureHeaders(
-  secret: string,
+  secrets: string[],
   body: string,
   messageId = `msg_${randomUUID()}`,
 ): Record<string, string> {
@@ -25,6 +25,6 @@ export function signatureHeaders(
   return {
     'webhook-id': messageId,
     'webhook-timestamp': String(Math.floor(sentAt.getTime() / 1000)),
-    'webhook-signature': new Webhook(secret).sign(messageId, sentAt, body),
+    'webhook-signature': secrets.map((secret) => new Webhook(secret).sign(messageId, sentAt, body)).join(' '),
   };
 }

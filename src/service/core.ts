@@ -1,6 +1,7 @@
 import { Accounts } from '../accounts/accounts.js';
 import { Credentials } from '../accounts/credentials.js';
 import { Suspensions } from '../accounts/suspensions.js';
+import { Teams } from '../accounts/teams.js';
 import type { Config } from '../config/config.js';
 import { loadConfig } from '../config/environment.js';
 import { type Clock, DAY, HOUR } from '../duration.js';
@@ -17,6 +18,7 @@ export interface Core extends Storage {
   hashingBudget: Quota;
   writer: SiteWriter;
   sites: Sites;
+  teams: Teams;
   accounts: Accounts;
   credentials: Credentials;
   suspensions: Suspensions;
@@ -36,6 +38,7 @@ export function buildCore(config: Config, { store, vault }: Storage, clock: Cloc
     allowPrivate: config.allowPrivateTargets,
     maxPerAccount: config.maxSitesPerAccount,
   });
+  const teams = new Teams({ store, writer, clock, maxPerAccount: config.maxSitesPerAccount });
   return {
     config,
     store,
@@ -45,7 +48,8 @@ export function buildCore(config: Config, { store, vault }: Storage, clock: Cloc
     hashingBudget,
     writer,
     sites,
-    accounts: new Accounts({ store, sites, clock, signUp: config.signUp }),
+    teams,
+    accounts: new Accounts({ store, sites, teams, clock, signUp: config.signUp }),
     credentials: new Credentials({ store, clock }),
     suspensions: new Suspensions({ store, sites, writer, clock }),
   };

@@ -46,7 +46,7 @@ export async function buildService(core: Core, role: Role, surroundings: Surroun
     const closed = app.close();
     await waitAtMost(
       GRACE_MS,
-      closed.then(() => web?.signIn.idle()),
+      closed.then(() => web?.letters.idle()),
     );
     app.server.closeAllConnections();
     await closed;

@@ -1,11 +1,11 @@
-import { randomBytes } from 'node:crypto';
-import { existsSync, linkSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/config.js';
 import { errorCode } from '../error-code.js';
 import type { Store } from '../store/store.js';
 import { Vault } from '../store/vault.js';
 import { UsageError } from '../usage-error.js';
+import { keyPath, nextKeyPath, readKey, readOrMakeKey } from './key-file.js';
 
 export interface Storage {
   store: Store;
@@ -14,10 +14,6 @@ export interface Storage {
 
 export function sqlitePath({ dataDir }: Config): string {
   return join(dataDir, 'saltedhashed.db');
-}
-
-function keyPath({ dataDir }: Config): string {
-  return join(dataDir, 'secret.key');
 }
 
 /** Loads only the driver that is used. */
@@ -33,6 +29,12 @@ export async function openStore(config: Config): Promise<Store> {
   }
 }
 
+/** For a command that must fail in the wrong folder, not work on a new and empty database. */
+export function openExistingStore(config: Config): Promise<Store> {
+  if (config.mongodbUrl || existsSync(sqlitePath(config))) return openStore(config);
+  throw new UsageError(`There is no database at ${sqlitePath(config)}. Set DATA_DIR or MONGODB_URL.`);
+}
+
 /** `SECRET_KEY`, or with SQLite the key that an earlier start kept beside the data. */
 export function existingKey(config: Config): string | undefined {
   if (config.secretKey) return config.secretKey;
@@ -42,36 +44,30 @@ export function existingKey(config: Config): string | undefined {
         'characters: try `openssl rand -hex 32`.',
     );
   }
-  return (existsSync(keyPath(config)) && readFileSync(keyPath(config), 'utf8').trim()) || undefined;
+  return readKey(keyPath(config));
 }
 
-/** A link appears whole or not at all, so of two processes that start together, both get the same key. */
-function makeKey(config: Config): string {
-  const draft = `${keyPath(config)}.${process.pid}`;
-  writeFileSync(draft, `${randomBytes(32).toString('hex')}\n`, { mode: 0o600, flush: true });
-  try {
-    linkSync(draft, keyPath(config));
-  } catch (error) {
-    if (errorCode(error) !== 'EEXIST') throw error;
-  } finally {
-    rmSync(draft);
-  }
-  const key = existingKey(config);
-  if (key) return key;
-  throw new UsageError(`${keyPath(config)} is empty. Delete it, or set SECRET_KEY.`);
+/** A `key rotate` that was killed may have changed the database's key and not yet the file. */
+async function finishKeyFile(config: Config, storedCheck: string): Promise<void> {
+  const next = readKey(nextKeyPath(config));
+  if (next && (await Vault.fitting(next, storedCheck))) renameSync(nextKeyPath(config), keyPath(config));
 }
 
-async function unlock(store: Store, config: Config): Promise<Vault> {
+export async function unlock(store: Store, config: Config): Promise<Vault> {
   if (await store.meta.get('importing')) {
     throw new Error('An import into this database did not finish. Run `saltedhashed import` again.');
   }
   const stored = await store.meta.get('keyCheck');
-  const key = existingKey(config) ?? (stored ? undefined : makeKey(config));
-  const vault = key === undefined ? undefined : new Vault(key);
-  if (vault && vault.keyCheck === (stored ?? (await store.meta.setOnce('keyCheck', vault.keyCheck))))
-    return vault;
-  const problem = vault ? 'does not fit the stored data' : `is not set, and ${keyPath(config)} is missing`;
-  throw new UsageError(`SECRET_KEY ${problem}. It takes the key that this database was made with.`);
+  if (stored && !config.secretKey) await finishKeyFile(config, stored);
+  const key = existingKey(config) ?? (stored ? undefined : readOrMakeKey(keyPath(config)));
+  const vault =
+    key &&
+    (await Vault.fitting(key, stored ?? (await store.meta.setOnce('keyCheck', new Vault(key).keyCheck))));
+  if (vault) return vault;
+  const problem = key ? 'does not fit the stored data' : `is not set, and ${keyPath(config)} is missing`;
+  throw new UsageError(
+    `SECRET_KEY ${problem}. It takes the key that this database was made with, or was last changed to.`,
+  );
 }
 
 /** The store with the key that fits it. */

@@ -1,6 +1,9 @@
+import { EmailChange } from '../accounts/email-change.js';
+import { Invitations } from '../accounts/invitations.js';
+import { Letters } from '../accounts/letters.js';
 import type { Oidc } from '../accounts/oidc.js';
 import { SignIn } from '../accounts/sign-in.js';
-import { MINUTE } from '../duration.js';
+import { DAY, HOUR, MINUTE } from '../duration.js';
 import type { Metrics } from '../monitor/metrics.js';
 import { PassBoard } from '../sites/pass-board.js';
 import { Proofs } from '../sites/proofs.js';
@@ -17,14 +20,16 @@ async function buildOidc({ config }: Core, outside: Outside): Promise<Oidc | und
 }
 
 export async function buildWebServices(core: Core, outside: Outside, metrics: Metrics): Promise<Services> {
-  const { config, store, vault, writer, clock, quota, sites, accounts, credentials, suspensions } = core;
+  const { config, store, vault, writer, clock, quota, sites, teams, accounts, credentials, suspensions } =
+    core;
   const { log, mailer } = outside;
 
   const board = new PassBoard({ passes: store.passes, clock, log });
   writer.on('writing', (host, write) => board.touched(host, write));
   const searchFor = (accountId: string): TokenSearch =>
     new TokenSearch(outside.outboundFor('proofs', accountId), outside.resolveTxt);
-  const linksPerRecipient = quota('links', 5, 15 * MINUTE);
+  const letters = new Letters({ mailer, log });
+  const shared = { ...core, letters, baseUrl: config.baseUrl };
 
   return {
     config,
@@ -32,22 +37,24 @@ export async function buildWebServices(core: Core, outside: Outside, metrics: Me
     log,
     metrics,
     sites,
+    teams,
     accounts,
     credentials,
+    letters,
     board,
     ping: store.ping,
     cookieKey: vault.cookieKey,
     writesPerClient: quota('writes', config.rateLimit, MINUTE),
-    publicRecord: new PublicRecord({ store, clock }),
+    publicRecord: new PublicRecord({ store, board, clock }),
     proofs: new Proofs({ store, writer, suspensions, searchFor, clock }),
-    signIn: new SignIn({
-      store,
-      accounts,
-      credentials,
-      mailer,
-      linksPerRecipient,
-      baseUrl: config.baseUrl,
-      log,
+    signIn: new SignIn({ ...shared, linksPerRecipient: quota('links', 5, 15 * MINUTE) }),
+    invitations: new Invitations({
+      ...shared,
+      quotas: { byAccount: quota('invitations', 30, DAY), byMailbox: quota('invited', 5, DAY) },
+    }),
+    emailChange: new EmailChange({
+      ...shared,
+      quotas: { byAccount: quota('email-changes', 5, HOUR), byMailbox: quota('email-links', 5, 15 * MINUTE) },
     }),
     oidc: await buildOidc(core, outside),
   };

@@ -1,6 +1,7 @@
 import { DAY } from '../duration.js';
 import type { Misses, Site } from '../store/records.js';
-import { lapseNotice } from './notices.js';
+import { newOwnershipToken } from './new-site.js';
+import { type LapseCause, lapseNotice } from './notices.js';
 import { startedOver, withNotice } from './state.js';
 import type { Sighting } from './token-search.js';
 
@@ -10,7 +11,7 @@ function isGoneForGood({ since, count, definite }: Misses, now: number, interval
   return count >= 10 && now - since >= 7 * Math.max(DAY, intervalMs);
 }
 
-export function lapsed(site: Site, cause: 'token-gone' | 'taken-over', now: number): Site {
+export function lapsed(site: Site, cause: LapseCause, now: number): Site {
   const ended: Site = {
     ...startedOver(site),
     standing: null,
@@ -19,6 +20,11 @@ export function lapsed(site: Site, cause: 'token-gone' | 'taken-over', now: numb
     ownership: { state: 'lapsed', lapsedAt: now },
   };
   return withNotice(ended, lapseNotice(site, cause), now);
+}
+
+/** The old token may still be served, so it is replaced: it would let the owner take the host straight back. */
+export function released(site: Site, now: number): Site {
+  return { ...lapsed(site, 'released', now), ownershipToken: newOwnershipToken() };
 }
 
 /** The site after its token was looked for again. */

@@ -3,15 +3,24 @@ import { newId, type Site } from '../store/records.js';
 
 type Given = Pick<Site, 'accountId' | 'baseUrl' | 'endpointPath' | 'sealedSigningSecret'>;
 
+export function newOwnershipToken(): string {
+  return `saltedhashed-${randomBytes(16).toString('hex')}`;
+}
+
 export function newSite(given: Given, now: number): Site {
   return {
     id: newId(now),
     ...given,
+    memberIds: [],
+    invitations: [],
     revision: 1,
     createdAt: now,
     host: new URL(given.baseUrl).host,
-    ownershipToken: `saltedhashed-${randomBytes(16).toString('hex')}`,
+    formerHosts: [],
+    ownershipToken: newOwnershipToken(),
+    formerSecrets: [],
     sealedWebhookUrl: null,
+    webhookFormat: 'standard',
     published: true,
     paused: false,
     suspended: false,

@@ -1,8 +1,8 @@
 import { setImmediate as yieldToIo } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { type Clock, MINUTE, SECOND, waitAtMost } from '../duration.js';
-import type { Pass } from '../store/records.js';
-import type { FeedCursor, PassStore, ShownPass } from '../store/store.js';
+import { type FeedCursor, type PassStore, StoreUnavailableError } from '../store/store.js';
+import { type BadgePass, badgePassOf, PassTable } from './pass-table/table.js';
 import { visiblePass } from './visibility.js';
 
 const POLL_MS = 500;
@@ -14,20 +14,21 @@ const MAX_GAP_MS = MINUTE;
 const RELOAD_MS = 30 * MINUTE;
 const LOOK_UP_MS = 2 * SECOND;
 const BATCH = 500;
-const EVERY_PASS = { checkedBy: Number.MAX_SAFE_INTEGER, endsAfter: 0, containing: '' };
+const EVERY_PASS = { checkedBy: Number.MAX_SAFE_INTEGER, endsAfter: 0 };
 
 /**
  * Every pass on show, in memory, so that a badge costs no query. It follows the store's change feed.
  * Whenever it cannot vouch for an entry it asks the store, and without the store it shows no pass.
  */
 export class PassBoard {
-  readonly #passes = new Map<string, Pass>();
+  readonly #passes = new PassTable();
   /** Hosts that this process has written since they were last read, with the number of the last write to end. */
   readonly #dirty = new Map<string, { running: number; ended: number }>();
   #writes = 0;
   #cursor: FeedCursor | undefined;
   #polledAt = Number.NEGATIVE_INFINITY;
   #loadedAt = Number.NEGATIVE_INFINITY;
+  #everLoaded = false;
   #storeDown = false;
   #timer: NodeJS.Timeout | undefined;
   #polling: Promise<void> | undefined;
@@ -35,13 +36,8 @@ export class PassBoard {
   constructor(private readonly deps: { passes: PassStore; clock: Clock; log: Logger }) {}
 
   start(): void {
-    const poll = (): void => {
-      this.#polling ??= this.poll().finally(() => {
-        this.#polling = undefined;
-      });
-    };
-    this.#timer = setInterval(poll, POLL_MS);
-    poll();
+    this.#timer = setInterval(() => this.#pollOnce(), POLL_MS);
+    void this.#pollOnce();
   }
 
   async stop(): Promise<void> {
@@ -50,13 +46,24 @@ export class PassBoard {
   }
 
   /** The answer is immediate, not a promise, whenever memory has it. */
-  passOf(host: string): Pass | null | Promise<Pass | null> {
+  passOf(host: string): BadgePass | null | Promise<BadgePass | null> {
     const now = this.deps.clock();
     const age = now - this.#polledAt;
     if (age >= 0 && age < TRUST_MS && !this.#dirty.has(host)) {
       return visiblePass(this.#passes.get(host), now);
     }
     return this.#storeDown ? null : this.#lookUp(host);
+  }
+
+  /**
+   * The first hosts after `after` that hold the text and may have a pass. It is for finding them: the store
+   * has the last word on each.
+   */
+  async hostsContaining(text: string, after: string, limit: number): Promise<string[]> {
+    if (!this.#everLoaded) await this.#pollOnce();
+    if (!this.#everLoaded) throw new StoreUnavailableError('The passes could not be read.');
+    const justWritten = [...this.#dirty.keys()].filter((host) => host > after && host.includes(text));
+    return [...new Set([...this.#passes.search(text, after, limit), ...justWritten])].sort().slice(0, limit);
   }
 
   /**
@@ -87,6 +94,7 @@ export class PassBoard {
       if (hosts === 'unknown' || Math.abs(startedAt - this.#loadedAt) > RELOAD_MS) {
         await this.#reload();
         this.#loadedAt = startedAt;
+        this.#everLoaded = true;
       } else {
         await this.#refresh([...new Set([...hosts, ...touched])]);
       }
@@ -101,20 +109,28 @@ export class PassBoard {
     }
   }
 
-  async #lookUp(host: string): Promise<Pass | null> {
-    const { passes, clock } = this.deps;
-    const found = await waitAtMost(LOOK_UP_MS, passes.ofHosts([host])).catch(() => undefined);
-    return visiblePass(found?.[0], clock());
+  #pollOnce(): Promise<void> {
+    this.#polling ??= this.poll().finally(() => {
+      this.#polling = undefined;
+    });
+    return this.#polling;
   }
 
+  async #lookUp(host: string): Promise<BadgePass | null> {
+    const { passes, clock } = this.deps;
+    const found = await waitAtMost(LOOK_UP_MS, passes.ofHosts([host])).catch(() => undefined);
+    return visiblePass(found?.[0] && badgePassOf(found[0]), clock());
+  }
+
+  /** Corrects the table range by range, so that it is never held twice and can be searched meanwhile. */
   async #reload(): Promise<void> {
     this.#cursor = undefined;
     this.#polledAt = Number.NEGATIVE_INFINITY;
-    this.#passes.clear();
     for (let after: string | undefined = ''; after !== undefined; ) {
       const batch = await this.deps.passes.list(EVERY_PASS, { after, limit: BATCH });
-      this.#remember(batch);
-      after = batch.at(-1)?.host;
+      const last = batch.at(-1)?.host;
+      this.#passes.update(this.#passes.hostsBetween(after, last), batch);
+      after = last;
       await yieldToIo();
     }
   }
@@ -122,14 +138,7 @@ export class PassBoard {
   async #refresh(hosts: string[]): Promise<void> {
     for (let start = 0; start < hosts.length; start += BATCH) {
       const batch = hosts.slice(start, start + BATCH);
-      const found = await this.deps.passes.ofHosts(batch);
-      for (const host of batch) this.#passes.delete(host);
-      this.#remember(found);
+      this.#passes.update(batch, await this.deps.passes.ofHosts(batch));
     }
-  }
-
-  #remember(found: ShownPass[]): void {
-    for (const { host, grade, algorithm, checkedAt, expiresAt, signInPath } of found)
-      this.#passes.set(host, { grade, algorithm, checkedAt, expiresAt, signInPath });
   }
 }

@@ -48,6 +48,9 @@ export class Proofs {
     if (holder && holder.id !== site.id) await this.#displace(holder, site, sighting.method);
 
     const proven = await writer.change(site.id, (latest) => {
+      if (latest.baseUrl !== site.baseUrl || latest.ownershipToken !== site.ownershipToken) {
+        throw new Refusal('conflict', "The site's address or token changed during the look-up. Try again.");
+      }
       const now = clock();
       const { ownership } = latest;
       const provenAt = ownership.state === 'proven' ? ownership.provenAt : now;
@@ -71,7 +74,8 @@ export class Proofs {
   async #displace(holder: Site, claimant: Site, method: ProofMethod): Promise<void> {
     const { writer, searchFor, clock } = this.deps;
     if (holder.ownership.state !== 'proven') return;
-    const who = holder.accountId === claimant.accountId ? `Your site ${holder.baseUrl}` : 'Another account';
+    const own = holder.accountId === claimant.accountId;
+    const who = own ? `Your site ${holder.baseUrl}` : 'Another account';
     const refuse = (reason: string): Refusal =>
       new Refusal('refused', `Your token was found. ${who} has already proven this host, ${reason}`);
 
@@ -79,8 +83,12 @@ export class Proofs {
       throw refuse('and a proof over plain HTTP cannot displace one over HTTPS or DNS. Use one of those.');
     }
     const former = await searchFor(claimant.accountId).again(holder, holder.ownership.method);
-    if (former.kind === 'found')
-      throw refuse('and its token is still in place. Remove that token and try again.');
+    if (former.kind === 'found') {
+      const advice = own
+        ? "To keep its history, delete this site and change that one's address in its settings."
+        : "If that is a colleague's, ask them to invite you. Otherwise remove that token and try again.";
+      throw refuse(`and its token is still in place. ${advice}`);
+    }
     // A site that is being checked lapses by itself if the doubt lasts. One that is not would never do so.
     if (former.kind === 'unclear' && isCheckable(holder))
       throw refuse('and we could not tell whether its token is gone. Try again later.');
@@ -88,7 +96,9 @@ export class Proofs {
     // The look-up may have taken seconds.
     await this.#refuseIfSuspended(claimant);
     await writer.change(holder.id, (latest) =>
-      latest.ownership.state === 'proven' ? lapsed(latest, 'taken-over', clock()) : undefined,
+      latest.provenHost === holder.host
+        ? lapsed(latest, own ? 'superseded' : 'taken-over', clock())
+        : undefined,
     );
   }
 }

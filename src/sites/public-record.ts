@@ -4,6 +4,7 @@ import type { Clock } from '../duration.js';
 import { type Page, readPage } from '../store/page.js';
 import { type Check, type Pass, timeOfId } from '../store/records.js';
 import type { Range, ShownPass, Store } from '../store/store.js';
+import type { PassBoard } from './pass-board.js';
 import { visibleAt, visiblePass } from './visibility.js';
 
 const HISTORY_LENGTH = 45;
@@ -30,7 +31,13 @@ function historyOf(checks: Check[]): PublicStatus['history'] {
 
 /** What visitors may read beyond the badge. No finding leaves this class. */
 export class PublicRecord {
-  constructor(private readonly deps: { store: Pick<Store, 'sites' | 'checks' | 'passes'>; clock: Clock }) {}
+  constructor(
+    private readonly deps: {
+      store: Pick<Store, 'sites' | 'checks' | 'passes'>;
+      board: PassBoard;
+      clock: Clock;
+    },
+  ) {}
 
   /** Null alike for a site that is unknown, private, failing or overdue. */
   async statusOf(host: string): Promise<PublicStatus | null> {
@@ -46,6 +53,12 @@ export class PublicRecord {
     return { pass, history: historyOf(shown) };
   }
 
+  /** The same name with or without `www.`, if that one shows a pass. Visitors take the two for one site. */
+  async confirmedTwinOf(host: string): Promise<string | undefined> {
+    const twin = host.startsWith('www.') ? host.slice('www.'.length) : `www.${host}`;
+    return (await this.deps.board.passOf(twin)) ? twin : undefined;
+  }
+
   directory(search: string, range: Range): Promise<Page<ShownPass>> {
     const { store, clock } = this.deps;
     const typed = search
@@ -53,11 +66,19 @@ export class PublicRecord {
       .toLowerCase()
       .replace(/^https?:\/\/|\/.*$/g, '');
     const containing = /^[ -~]*$/.test(typed) ? typed : domainToASCII(typed) || typed;
-    const filter = { ...visibleAt(clock()), containing };
-    return readPage(
-      range,
-      (wider) => store.passes.list(filter, wider),
-      ({ host }) => host,
-    );
+    const read = (wider: Range): Promise<ShownPass[]> =>
+      containing ? this.#search(containing, wider) : store.passes.list(visibleAt(clock()), wider);
+    return readPage(range, read, ({ host }) => host);
+  }
+
+  /** Neither store has an index for text inside a name, so the board finds the hosts. */
+  async #search(text: string, { after = '', limit }: Range): Promise<ShownPass[]> {
+    const { store, board, clock } = this.deps;
+    const hosts = await board.hostsContaining(text, after, limit);
+    if (hosts.length === 0) return [];
+    const found = (await store.passes.ofHosts(hosts)).filter((pass) => visiblePass(pass, clock()));
+    found.sort((one, other) => (one.host < other.host ? -1 : 1));
+    if (hosts.length < limit || found.length === limit) return found;
+    return [...found, ...(await this.#search(text, { after: hosts.at(-1), limit }))].slice(0, limit);
   }
 }

@@ -1,3 +1,6 @@
+import { describeDuration } from '../duration.js';
+import type { Quota } from '../store/quota.js';
+
 export type RefusalKind =
   | 'invalid' // the input cannot be read
   | 'refused' // it can, but the rules say no
@@ -16,4 +19,17 @@ export class Refusal extends Error {
   ) {
     super(message);
   }
+}
+
+export async function spendOrRefuse(
+  quota: Quota,
+  subject: string,
+  amount: number,
+  message: string,
+): Promise<void> {
+  const { exceeded, resetAt, resetInMs } = await quota.spend(subject, amount);
+  if (exceeded)
+    throw new Refusal('limited', `${message} Try again in ${describeDuration(resetInMs)}.`, {
+      retryAt: resetAt,
+    });
 }

@@ -60,8 +60,8 @@ export class SiteWriter extends EventEmitter<Events> {
     }
   }
 
-  #announced<T>({ host }: Site, write: Promise<T>): Promise<T> {
-    this.emit('writing', host, write);
+  #announced<T>({ host, formerHosts }: Site, write: Promise<T>): Promise<T> {
+    for (const touched of [host, ...formerHosts]) this.emit('writing', touched, write);
     return write;
   }
 

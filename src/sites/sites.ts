@@ -1,17 +1,19 @@
-import { type Clock, describeDuration } from '../duration.js';
+import type { Clock } from '../duration.js';
 import { newSigningSecret } from '../net/signature.js';
-import { type Page, readPage } from '../store/page.js';
+import { idOf, type Page, readEach, readPage } from '../store/page.js';
 import type { Quota } from '../store/quota.js';
 import type { Alert, Check, Site } from '../store/records.js';
 import { DuplicateError, type Range, type Store } from '../store/store.js';
 import type { Vault } from '../store/vault.js';
-import { parseBaseUrl, parseEndpointPath, parseWebhookUrl } from './address.js';
+import { parseBaseUrl, parseEndpointPath } from './address.js';
 import { newSite } from './new-site.js';
 import { testNotice } from './notices.js';
-import { Refusal } from './refusal.js';
+import { Refusal, spendOrRefuse } from './refusal.js';
 import { withCheckRequested } from './schedule.js';
+import { withSigningSecret } from './secrets.js';
 import type { SiteWriter } from './site-writer.js';
-import { withEndpoint, withNotice } from './state.js';
+import { teamOf, withAddress, withEndpoint, withNotice } from './state.js';
+import { type WebhookChanges, webhookAfter } from './webhooks/setting.js';
 
 interface Dependencies {
   store: Pick<Store, 'sites' | 'checks' | 'alerts'>;
@@ -23,43 +25,51 @@ interface Dependencies {
   maxPerAccount: number;
 }
 
-export interface SiteChanges {
+export interface SiteChanges extends WebhookChanges {
+  baseUrl?: string;
   endpointPath?: string;
   published?: boolean;
   paused?: boolean;
-  /** Null or empty removes the webhook. */
-  alertWebhookUrl?: string | null;
 }
 
 export function noSuchSite(): never {
   throw new Refusal('not-found', 'Your account has no such site.');
 }
 
-const idOf = ({ id }: { id: string }): string => id;
+function refuseIfSuspended(site: Site): void {
+  if (site.suspended) throw new Refusal('forbidden', 'The operator of this service has suspended this site.');
+}
 
-/** What an owner can do with a site. Each method takes a site that `owned` handed out. */
+function refuseDuplicate(error: unknown, baseUrl: string): never {
+  if (!(error instanceof DuplicateError)) throw error;
+  throw new Refusal('conflict', `${baseUrl} is one of your sites already.`, { field: 'baseUrl' });
+}
+
+/** What an owner or a member can do with a site. Each method takes a site that `managed` handed out. */
 export class Sites {
   /** One account's registrations take turns, so that each sees the count that the last one left. */
   readonly #registering = new Map<string, Promise<unknown>>();
 
   constructor(private readonly deps: Dependencies) {}
 
-  /** Another account's site is the same as none. */
-  async owned(accountId: string, id: string): Promise<Site> {
+  /** The site, for its owner or a member. To anyone else it is the same as none. */
+  async managed(accountId: string, id: string): Promise<Site> {
     const site = await this.deps.store.sites.get(id);
-    return site?.accountId === accountId ? site : noSuchSite();
+    return site && teamOf(site).includes(accountId) ? site : noSuchSite();
   }
 
+  /** The sites that an account owns or is a member of, oldest first. */
   list(accountId: string, range: Range): Promise<Page<Site>> {
-    return readPage(range, (wider) => this.deps.store.sites.ofAccount(accountId, wider), idOf);
+    const { sites } = this.deps.store;
+    const read = async (wider: Range): Promise<Site[]> =>
+      (await Promise.all([sites.ofAccount(accountId, wider), sites.ofMember(accountId, wider)]))
+        .flat()
+        .sort((one, other) => (one.id < other.id ? -1 : 1));
+    return readPage(range, read, idOf);
   }
 
-  async *all(accountId: string): AsyncIterable<Site> {
-    for (let after: string | null = ''; after !== null; ) {
-      const page = await this.list(accountId, { after, limit: 100 });
-      yield* page.items;
-      after = page.next;
-    }
+  ownedBy(accountId: string): AsyncIterable<Site> {
+    return readEach((range) => this.deps.store.sites.ofAccount(accountId, range));
   }
 
   async register(accountId: string, typed: { baseUrl: string; endpointPath: string }): Promise<Site> {
@@ -78,24 +88,21 @@ export class Sites {
   }
 
   async update(site: Site, changes: SiteChanges): Promise<Site> {
-    const { vault, allowPrivate } = this.deps;
+    const { allowPrivate } = this.deps;
+    const address = changes.baseUrl === undefined ? undefined : parseBaseUrl(changes.baseUrl, allowPrivate);
+    const baseUrl = address?.origin ?? site.baseUrl;
     const path =
-      changes.endpointPath === undefined ? undefined : parseEndpointPath(changes.endpointPath, site.baseUrl);
-    const typedWebhook = changes.alertWebhookUrl?.trim();
-    const sealedWebhookUrl = typedWebhook
-      ? await vault.seal(parseWebhookUrl(typedWebhook, allowPrivate).href)
-      : null;
+      changes.endpointPath === undefined ? undefined : parseEndpointPath(changes.endpointPath, baseUrl);
+    const webhook = await webhookAfter(site, changes, this.deps);
 
     return this.#change(site, (latest) => {
       const { published = latest.published, paused = latest.paused } = changes;
-      const next = {
-        ...latest,
-        published,
-        paused,
-        ...(changes.alertWebhookUrl !== undefined && { sealedWebhookUrl }),
-      };
-      return path === undefined || path === latest.endpointPath ? next : withEndpoint(next, path);
-    });
+      let next = { ...latest, published, paused, ...webhook };
+      if (path !== undefined && path !== latest.endpointPath) next = withEndpoint(next, path);
+      if (!address || address.origin === latest.baseUrl) return next;
+      refuseIfSuspended(latest);
+      return withAddress(next, address);
+    }).catch((error) => refuseDuplicate(error, baseUrl));
   }
 
   async requestCheck(site: Site): Promise<Site> {
@@ -103,19 +110,23 @@ export class Sites {
     if (site.ownership.state !== 'proven') {
       throw new Refusal('conflict', 'Prove that the site is yours first: no password is posted before that.');
     }
-    if (site.suspended)
-      throw new Refusal('forbidden', 'The operator of this service has suspended this site.');
+    refuseIfSuspended(site);
     if (site.paused)
       throw new Refusal('conflict', 'The site is paused. Resume it, and it is checked at once.');
-    await this.#spend(quotas.hashing, site, 0, 'Your account has used up its hashing time for the day.');
+    await spendOrRefuse(
+      quotas.hashing,
+      site.accountId,
+      0,
+      "The site's account has used up its hashing time for the day.",
+    );
     return this.#change(site, (latest) => withCheckRequested(latest, clock()));
   }
 
   async sendTestAlert(site: Site): Promise<void> {
     const { quotas, clock } = this.deps;
-    await this.#spend(
+    await spendOrRefuse(
       quotas.testAlerts,
-      site,
+      site.accountId,
       1,
       `An account may send ${quotas.testAlerts.rule.limit} test alerts an hour.`,
     );
@@ -128,8 +139,8 @@ export class Sites {
 
   async rotateSigningSecret(site: Site): Promise<string> {
     const secret = newSigningSecret();
-    const sealedSigningSecret = await this.deps.vault.seal(secret);
-    await this.#change(site, (latest) => ({ ...latest, sealedSigningSecret }));
+    const sealed = await this.deps.vault.seal(secret);
+    await this.#change(site, (latest) => withSigningSecret(latest, sealed, this.deps.clock()));
     return secret;
   }
 
@@ -160,12 +171,7 @@ export class Sites {
       `An account can hold ${maxPerAccount} sites. Delete one to add another.`,
     );
     if ((await count()) >= maxPerAccount) throw full;
-    try {
-      await store.sites.insert(site);
-    } catch (error) {
-      if (!(error instanceof DuplicateError)) throw error;
-      throw new Refusal('conflict', `${site.baseUrl} is one of your sites already.`, { field: 'baseUrl' });
-    }
+    await store.sites.insert(site).catch((error) => refuseDuplicate(error, site.baseUrl));
     // Another process may have added one meanwhile.
     if ((await count()) <= maxPerAccount) return site;
     await this.remove(site);
@@ -174,12 +180,5 @@ export class Sites {
 
   async #change(site: Site, change: (latest: Site) => Site): Promise<Site> {
     return (await this.deps.writer.change(site.id, change)) ?? noSuchSite();
-  }
-
-  async #spend(quota: Quota, site: Site, amount: number, message: string): Promise<void> {
-    const { exceeded, resetAt } = await quota.spend(site.accountId, amount);
-    if (!exceeded) return;
-    const wait = describeDuration(resetAt - this.deps.clock());
-    throw new Refusal('limited', `${message} Try again in ${wait}.`, { retryAt: resetAt });
   }
 }

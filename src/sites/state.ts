@@ -1,7 +1,15 @@
-import type { Alert, Channel, Check, Notice, Site } from '../store/records.js';
+import type { Alert, Check, Notice, Site } from '../store/records.js';
 import { newId } from '../store/records.js';
 import { AT_ONCE, NO_TURN, withCheckRestarted } from './schedule.js';
 import { passToShow } from './visibility.js';
+
+/** A site would have to prove more hosts than this between two polls for a web process to miss one. */
+const FORMER_HOSTS_KEPT = 10;
+
+/** The owner, then the members. */
+export function teamOf({ accountId, memberIds }: Site): string[] {
+  return [accountId, ...memberIds];
+}
 
 /** No password is posted to a site unless this holds. */
 export function isCheckable(site: Site): boolean {
@@ -41,6 +49,18 @@ export function withEndpoint(site: Site, endpointPath: string): Site {
   return { ...startedOver(site), endpointPath, latestCheck: null, memory };
 }
 
+/** The token stays, since an endpoint that serves it at the old address usually serves it at the new one too. */
+export function withAddress(site: Site, { origin, host }: URL): Site {
+  const left = site.provenHost === null ? [] : [site.provenHost];
+  return {
+    ...withEndpoint(site, site.endpointPath),
+    baseUrl: origin,
+    host,
+    formerHosts: [...new Set([...left, ...site.formerHosts])].slice(0, FORMER_HOSTS_KEPT),
+    ownership: { state: 'unproven' },
+  };
+}
+
 /** History is listed, and alerts are delivered, in the order of their ids. */
 function nextIdTime(site: Site, now: number): number {
   return Math.max(now, site.lastIdTime + 1);
@@ -63,15 +83,17 @@ export function withCheck(site: Site, result: Omit<Check, 'id' | 'siteId'>): Sit
   return withInOutbox({ ...site, lastIdTime, latestCheck: check }, [check], []);
 }
 
+/** Each person gets an alert of their own, so that one full mailbox neither delays nor repeats another's mail. */
 export function withNotice(site: Site, notice: Notice, now: number): Site {
   const lastIdTime = nextIdTime(site, now);
-  const channels: Channel[] = site.sealedWebhookUrl ? ['email', 'webhook'] : ['email'];
-  const alerts = channels.map(
-    (channel): Alert => ({
+  const recipientIds = site.sealedWebhookUrl ? [...teamOf(site), null] : teamOf(site);
+  const alerts = recipientIds.map(
+    (recipientId): Alert => ({
       ...notice,
       id: newId(lastIdTime),
       siteId: site.id,
-      channel,
+      channel: recipientId ? 'email' : 'webhook',
+      recipientId,
       createdAt: now,
       state: 'pending',
       attempts: 0,

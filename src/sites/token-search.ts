@@ -79,7 +79,7 @@ export class TokenSearch {
     }
     if (status >= 300 && status < 400) {
       const advice =
-        'Redirects are not followed: serve the file there, or add the site under its final address.';
+        'Redirects are not followed: serve the file there, or change the site to its final address in its settings.';
       return { kind: 'absent', seen: `${answered}. ${advice}` };
     }
     return {

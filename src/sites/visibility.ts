@@ -15,7 +15,10 @@ export function visibleAt(now: number): { checkedBy: number; endsAfter: number }
   return { checkedBy: now + CLOCK_SKEW_MS, endsAfter: now };
 }
 
-export function visiblePass(shown: Pass | null | undefined, now: number): Pass | null {
+export function visiblePass<Shown extends Pick<Pass, 'checkedAt' | 'expiresAt'>>(
+  shown: Shown | null | undefined,
+  now: number,
+): Shown | null {
   const { checkedBy, endsAfter } = visibleAt(now);
   return shown && shown.checkedAt <= checkedBy && shown.expiresAt > endsAfter ? shown : null;
 }

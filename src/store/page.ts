@@ -17,3 +17,18 @@ export async function readPage<T>(
   const last = items.at(-1);
   return { items, next: last && found.length > items.length ? cursorOf(last) : null };
 }
+
+export function idOf({ id }: { id: string }): string {
+  return id;
+}
+
+/** Every record of a listing that is ordered by id, read a hundred at a time. */
+export async function* readEach<T extends { id: string }>(
+  read: (range: Range) => Promise<T[]>,
+): AsyncIterable<T> {
+  for (let after: string | null = ''; after !== null; ) {
+    const page: Page<T> = await readPage({ after, limit: 100 }, read, idOf);
+    yield* page.items;
+    after = page.next;
+  }
+}

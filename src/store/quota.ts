@@ -10,6 +10,7 @@ export interface QuotaRule {
 
 export interface Usage extends Tally {
   exceeded: boolean;
+  resetInMs: number;
 }
 
 /** So much of something for each subject in a window of time, counted across all processes. */
@@ -24,6 +25,6 @@ export class Quota {
     const { counters, vault, clock } = this.deps;
     const key = `${this.rule.name}:${vault.pseudonym(subject)}`;
     const tally = await counters.add(key, amount, this.rule.windowMs, clock());
-    return { ...tally, exceeded: tally.total > this.rule.limit };
+    return { ...tally, exceeded: tally.total > this.rule.limit, resetInMs: tally.resetAt - clock() };
   }
 }

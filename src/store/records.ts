@@ -25,12 +25,12 @@ export interface Account {
 
 export interface Credential {
   id: string;
-  kind: 'api-token' | 'session' | 'sign-in-link';
+  kind: 'api-token' | 'session' | 'sign-in-link' | 'email-change';
   /** SHA-256 of the secret, which itself is never stored. */
   digest: string;
   /** An account's id; for a sign-in link an email address, since the account may not exist yet. */
   subject: string;
-  /** A token's name, a session's browser, or the page that a link leads to. */
+  /** A token's name, a session's browser, the page that a link leads to, or the address to change to. */
   label: string;
   createdAt: number;
   expiresAt: number | null;
@@ -73,19 +73,42 @@ export interface Standing {
   grade: Grade | null;
 }
 
+export interface Invitation {
+  id: string;
+  email: string;
+  expiresAt: number;
+}
+
+/** A signing secret that was replaced, and still signs beside the new one. */
+export interface FormerSecret {
+  sealed: string;
+  expiresAt: number;
+}
+
+export const WEBHOOK_FORMATS = ['standard', 'discord', 'teams', 'google-chat', 'ntfy'] as const;
+export type WebhookFormatName = (typeof WEBHOOK_FORMATS)[number];
+
 /** A site's current state. Its history is the `checks` collection. */
 export interface Site {
   id: string;
+  /** Its owner. */
   accountId: string;
+  /** The other accounts that manage it. */
+  memberIds: string[];
+  invitations: Invitation[];
   /** Goes up with every write, so that a writer can tell that it read the latest. */
   revision: number;
   createdAt: number;
   baseUrl: string;
   host: string;
+  /** The last few hosts that it had proven and has left, so that every web process drops their passes. */
+  formerHosts: string[];
   endpointPath: string;
   ownershipToken: string;
   sealedSigningSecret: string;
+  formerSecrets: FormerSecret[];
   sealedWebhookUrl: string | null;
+  webhookFormat: WebhookFormatName;
   published: boolean;
   paused: boolean;
   suspended: boolean;
@@ -132,6 +155,7 @@ export const ALERT_EVENTS = [
   'sign-in-lost',
   'sign-in-restored',
   'ownership-lapsed',
+  'handed-over',
   'test',
 ] as const;
 export type AlertEvent = (typeof ALERT_EVENTS)[number];
@@ -165,6 +189,8 @@ export interface Alert extends Notice, Delivery {
   id: string;
   siteId: string;
   channel: Channel;
+  /** The account that a mail is for. Null for a webhook, and for a mail from schema 1, which is the owner's. */
+  recipientId: string | null;
   createdAt: number;
 }
 

@@ -38,7 +38,8 @@ export interface AccountStore {
   insert(account: Account): Promise<void>;
   get(id: string): Promise<Account | undefined>;
   byEmail(email: string): Promise<Account | undefined>;
-  setSuspended(id: string, suspended: boolean): Promise<void>;
+  /** Throws `DuplicateError` when another account has the new address. */
+  update(id: string, changes: Partial<Pick<Account, 'email' | 'suspended'>>): Promise<void>;
   remove(id: string): Promise<void>;
 }
 
@@ -71,15 +72,19 @@ export interface SiteStore {
   insert(site: Site): Promise<void>;
   get(id: string): Promise<Site | undefined>;
   byProvenHost(host: string): Promise<Site | undefined>;
-  /** Oldest first. */
+  /** Every site, oldest first, as are the next three listings. */
+  list(range: Range): Promise<Site[]>;
   ofAccount(accountId: string, range: Range): Promise<Site[]>;
+  ofMember(accountId: string, range: Range): Promise<Site[]>;
+  /** Sites that hold an invitation to this address, even one that has expired. */
+  inviting(email: string, range: Range): Promise<Site[]>;
   countOfAccount(accountId: string): Promise<number>;
   /**
    * Writes the site if the stored one has the revision just before its own.
-   * Throws `DuplicateError` when another site has its proven host.
+   * Throws `DuplicateError` when another site has its proven host, or its account and base URL.
    */
   replace(site: Site): Promise<boolean>;
-  /** Leaves a tombstone with only the id and host, from which other processes learn of the removal. */
+  /** Leaves a tombstone with only the id and the hosts, from which other processes learn of the removal. */
   remove(id: string, now: number): Promise<void>;
   tombstones(removedBy: number, limit: number): Promise<string[]>;
   purge(id: string): Promise<void>;
@@ -111,7 +116,6 @@ export interface FeedCursor {
 export interface PassFilter {
   checkedBy: number;
   endsAfter: number;
-  containing: string;
 }
 
 export interface PassStore {
@@ -119,7 +123,7 @@ export interface PassStore {
   /** By host. */
   list(filter: PassFilter, range: Range): Promise<ShownPass[]>;
   /**
-   * The hosts of all sites written since the cursor, perhaps with others.
+   * The present and former hosts of all sites written since the cursor, perhaps with others.
    * `unknown` when there is no cursor, or the store cannot vouch for a list.
    */
   changes(since: FeedCursor | undefined): Promise<{ hosts: string[] | 'unknown'; cursor: FeedCursor }>;
@@ -178,6 +182,8 @@ export interface MetaStore {
   get(key: MetaKey): Promise<string | undefined>;
   /** Returns the stored value: the given one, unless another was there first. */
   setOnce(key: MetaKey, value: string): Promise<string>;
+  /** False, with nothing written, when the stored value is not `from`. */
+  replace(key: MetaKey, from: string, to: string): Promise<boolean>;
   remove(key: MetaKey): Promise<void>;
 }
 

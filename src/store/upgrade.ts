@@ -48,6 +48,7 @@ function upgradedAlert(alert: Alert): Alert {
     ...alert,
     touchedAt: Math.max(alert.createdAt, (alert.dueAt ?? 0) - 30 * MINUTE),
     waitAsked: false,
+    recipientId: null,
   };
 }
 
@@ -61,6 +62,11 @@ function upgradedSite(site: Site, todaysIntervalMs: number): Site {
   };
   return {
     ...site,
+    memberIds: [],
+    invitations: [],
+    formerHosts: [],
+    formerSecrets: [],
+    webhookFormat: 'standard',
     pass,
     shown: site.shown && pass,
     reported: site.failures >= 3 ? 'unreachable' : null,

@@ -2,12 +2,13 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Caller } from '../accounts/credentials.js';
 import type { Sites } from '../sites/sites.js';
 import type { Site } from '../store/records.js';
+import { textIn } from './fields.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
     /** Set in the scopes that `requireCaller` guards. */
     caller: Caller;
-    /** Set in the scopes that `requireOwnedSite` guards. */
+    /** Set in the scopes that `requireManagedSite` guards. */
     site: Site;
   }
 }
@@ -27,9 +28,14 @@ export function requireCaller(
 }
 
 /** Runs before the body is read, so no route under `/sites/:id` can answer for another account's site. */
-export function requireOwnedSite(scope: FastifyInstance, sites: Sites): void {
+export function requireManagedSite(scope: FastifyInstance, sites: Sites): void {
+  async function findSite(request: FastifyRequest): Promise<void> {
+    request.site = await sites.managed(request.caller.account.id, textIn(request.params, 'id'));
+  }
   scope.decorateRequest('site');
-  scope.addHook<{ Params: { id: string } }>('onRequest', async (request) => {
-    request.site = await sites.owned(request.caller.account.id, request.params.id);
+  scope.addHook('onRequest', findSite);
+  // A body can be sent slowly, and its sender may have been removed from the site meanwhile.
+  scope.addHook('preHandler', async (request) => {
+    if (request.method !== 'GET') await findSite(request);
   });
 }

@@ -1,8 +1,12 @@
 import type { Logger } from 'pino';
 import type { Accounts } from '../accounts/accounts.js';
 import type { Credentials } from '../accounts/credentials.js';
+import type { EmailChange } from '../accounts/email-change.js';
+import type { Invitations } from '../accounts/invitations.js';
+import type { Letters } from '../accounts/letters.js';
 import type { Oidc } from '../accounts/oidc.js';
 import type { SignIn } from '../accounts/sign-in.js';
+import type { Teams } from '../accounts/teams.js';
 import type { Config } from '../config/config.js';
 import type { Clock } from '../duration.js';
 import type { Metrics } from '../monitor/metrics.js';
@@ -28,6 +32,10 @@ export interface Services {
   proofs: Proofs;
   accounts: Accounts;
   credentials: Credentials;
+  teams: Teams;
+  invitations: Invitations;
+  emailChange: EmailChange;
+  letters: Letters;
   signIn: SignIn;
   oidc: Oidc | undefined;
 }

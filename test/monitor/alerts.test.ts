@@ -1,10 +1,11 @@
 import { Webhook } from 'standardwebhooks';
 import { expect, it } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../src/duration.ts';
-import { alertMail, alertWebhookBody } from '../../src/monitor/alerts/messages.ts';
+import { alertMail, messageOf } from '../../src/monitor/alerts/messages.ts';
 import { waitAskedIn } from '../../src/monitor/alerts/retry.ts';
 import { testNotice } from '../../src/sites/notices.ts';
 import { withNotice } from '../../src/sites/state.ts';
+import { standard } from '../../src/sites/webhooks/standard.ts';
 import { eventually } from '../support/eventually.ts';
 import { STORAGE, startOwnerSite, startReceiver } from '../support/owner-site.ts';
 import { anAlert, aSite } from '../support/records.ts';
@@ -238,8 +239,8 @@ it("keeps a site's words as text in mail and chat", () => {
   const site = aSite('a.example');
   const message = 'saw <!channel> @everyone [here](https://other.example)\r\nBcc: other@example.com';
   const alert = anAlert(site, 0, { findings: [{ code: 'redirect', message, fix: 'Mend it.' }] });
-  expect(JSON.parse(alertWebhookBody(alert, site, 'https://us.example')).text).not.toMatch(
-    /<|@everyone|\]\(/,
-  );
+  expect(
+    JSON.parse(standard.request(undefined, messageOf(alert, site, 'https://us.example')).body).text,
+  ).not.toMatch(/<|@everyone|\]\(/);
   expect(alertMail(alert, site, 'owner@example.com', 'https://us.example').text).not.toMatch(/^Bcc/m);
 });

@@ -50,7 +50,7 @@ test('a signed request verifies with the Standard Webhooks library', async () =>
   const { url } = await serve((request, response, body) =>
     response.end(`${new Webhook(secret).verify(body, request.headers).n} ${request.headers['user-agent']}`),
   );
-  const reply = await get(url, {}, { method: 'POST', body: '{"n":"é"}', signing: { secret } });
+  const reply = await get(url, {}, { method: 'POST', body: '{"n":"é"}', signing: { secrets: [secret] } });
   expect(reply).toMatchObject({ status: 200, publicPeer: false, body: Buffer.from('é test') });
 });
 

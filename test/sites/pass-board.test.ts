@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { pino } from 'pino';
 import { expect, it, onTestFinished } from 'vitest';
 import { PassBoard } from '../../src/sites/pass-board.ts';
+import { badgePassOf } from '../../src/sites/pass-table/table.ts';
 import { SiteWriter } from '../../src/sites/site-writer.ts';
 import { openSqlite } from '../../src/store/sqlite/open.ts';
 import { aPassingSite } from '../support/records.ts';
@@ -29,7 +30,7 @@ async function loaded() {
 
 it('answers from memory, for known and unknown hosts alike', async () => {
   const { board, site } = await loaded();
-  expect([board.passOf(HOST), board.passOf('b.example')]).toEqual([site.pass, null]);
+  expect([board.passOf(HOST), board.passOf('b.example')]).toEqual([badgePassOf(site.pass), null]);
 });
 
 it('ends a pass at its own end exactly', async () => {
@@ -82,6 +83,14 @@ it('drops a site whose tombstone it slept through', async () => {
   time.now += 600_000;
   await board.poll();
   expect(board.passOf(HOST)).toBeNull();
+});
+
+it('finds a host for a search once it has loaded, and one that this process has just written', async () => {
+  const { passes, board, time } = await loaded();
+  const fresh = new PassBoard({ passes, clock: () => time.now, log: pino({ level: 'silent' }) });
+  expect(await fresh.hostsContaining('exam', '', 5)).toEqual([HOST]);
+  board.touched('b.example', Promise.resolve());
+  expect(await board.hostsContaining('exam', '', 5)).toEqual([HOST, 'b.example']);
 });
 
 it('shows no pass while it cannot reach the store, and recovers', async () => {

@@ -37,10 +37,22 @@ export function storeContract(openEmpty) {
     it('keeps one account for an address', async () => {
       await store.accounts.insert(account);
       await expect(store.accounts.insert({ ...account, id: 'a2' })).rejects.toThrow(DuplicateError);
-      await store.accounts.setSuspended('a1', true);
+      await store.accounts.update('a1', { suspended: true });
       expect(await store.accounts.byEmail(account.email)).toEqual({ ...account, suspended: true });
       await store.accounts.remove('a1');
       expect(await store.accounts.get('a1')).toBeUndefined();
+    });
+
+    it("changes an account's address, but not to another account's", async () => {
+      await store.accounts.insert(account);
+      await store.accounts.insert({ ...account, id: 'a2', email: 'two@example.com' });
+      await expect(store.accounts.update('a1', { email: 'two@example.com' })).rejects.toThrow(DuplicateError);
+      await store.accounts.update('a1', { email: 'new@example.com' });
+      expect(await store.accounts.byEmail(account.email)).toBeUndefined();
+      expect(await store.accounts.byEmail('new@example.com')).toEqual({
+        ...account,
+        email: 'new@example.com',
+      });
     });
 
     it('lets exactly one of many callers remove a credential, and only for its own subject', async () => {
@@ -98,6 +110,29 @@ export function storeContract(openEmpty) {
       expect(hosts(await store.sites.ofAccount('account', { limit: 2 }))).toEqual(['c', 'a']);
       expect(hosts(await store.sites.ofAccount('account', { after: sites[1].id, limit: 2 }))).toEqual(['b']);
       expect(await store.sites.countOfAccount('account')).toBe(3);
+    });
+
+    it('finds sites by member and by invited address, for as long as they hold them', async () => {
+      const invitations = [{ id: 'i1', email: 'guest@example.com', expiresAt: 1 }];
+      const [first, second, plain] = await insert(
+        aSite('a', { createdAt: NOW, memberIds: ['m1', 'm2'], invitations }),
+        aSite('b', { createdAt: NOW + 1, memberIds: ['m1'] }),
+        aSite('c', { createdAt: NOW + 2 }),
+      );
+      await store.bulk.write('sites', [aSite('d', { createdAt: NOW + 3, memberIds: ['m2'] })]);
+      const found = async () => [
+        hosts(await store.sites.ofMember('m1', ALL)),
+        hosts(await store.sites.ofMember('m2', ALL)),
+        hosts(await store.sites.inviting('guest@example.com', ALL)),
+      ];
+      expect(await found()).toEqual([['a', 'b'], ['a', 'd'], ['a']]);
+      expect(await store.sites.ofMember('m1', { after: first.id, limit: 1 })).toEqual([second]);
+
+      await store.sites.replace(next(first, { memberIds: ['m2'], invitations: [] }));
+      await store.sites.replace(next(plain, { invitations }));
+      await store.sites.remove(second.id, NOW);
+      expect(await found()).toEqual([[], ['a', 'd'], ['c']]);
+      expect(hosts(await store.sites.list({ after: first.id, limit: 5 }))).toEqual(['c', 'd']);
     });
 
     it('leaves nothing of a removed site but a tombstone, which no write revives', async () => {
@@ -175,9 +210,9 @@ export function storeContract(openEmpty) {
 
   describe('passes', () => {
     const list = async (filter, range = ALL) =>
-      hosts(await store.passes.list({ checkedBy: NOW, endsAfter: 0, containing: '', ...filter }, range));
+      hosts(await store.passes.list({ checkedBy: NOW, endsAfter: 0, ...filter }, range));
 
-    it('lists the shown ones by host, and takes a search as plain text', async () => {
+    it('lists the shown ones by host', async () => {
       await insert(
         aPassingSite('b.example', 20),
         aPassingSite('abexample', 10),
@@ -197,9 +232,6 @@ export function storeContract(openEmpty) {
       expect(await list({}, { after: 'abexample', limit: 1 })).toEqual(['b.example']);
       expect(await list({ endsAfter: 10 + 3 * DAY })).toEqual(['b.example']);
       expect(await list({ checkedBy: 19 })).toEqual(['abexample']);
-      expect(await list({ containing: '.ex' })).toEqual(['b.example']);
-      for (const containing of ['%', '_', '.*', '(', '\\', "'", '\0', '🧂', '\ud800'])
-        expect(await list({ containing })).toEqual([]);
     });
 
     it('keeps the mark of sign-in, and finds passes by their end even when they are not shown', async () => {
@@ -223,6 +255,15 @@ export function storeContract(openEmpty) {
         'changed',
         'removed',
       ]);
+    });
+
+    it('reports the hosts that a site has left, even once it is removed', async () => {
+      const [site] = await insert(aPassingSite('old', 1));
+      const { cursor } = await store.passes.changes(undefined);
+      await store.sites.replace(next(site, { host: 'new', formerHosts: ['old'] }));
+      expect((await store.passes.changes(cursor)).hosts.sort()).toEqual(['new', 'old']);
+      await store.sites.remove(site.id, NOW);
+      expect((await store.passes.changes(cursor)).hosts.sort()).toEqual(['new', 'old']);
     });
   });
 
@@ -316,6 +357,9 @@ export function storeContract(openEmpty) {
         await store.meta.setOnce('keyCheck', 'one'),
         await store.meta.setOnce('keyCheck', 'two'),
       ]).toEqual(['one', 'one']);
+      expect(await store.meta.replace('keyCheck', 'two', 'three')).toBe(false);
+      expect(await store.meta.replace('keyCheck', 'one', 'three')).toBe(true);
+      expect(await store.meta.get('keyCheck')).toBe('three');
       await store.meta.remove('keyCheck');
       expect(await store.meta.get('keyCheck')).toBeUndefined();
       await expect(store.ping()).resolves.toBeUndefined();

@@ -52,6 +52,6 @@ export async function expectUpgraded(store) {
   expect(await store.passes.ofHosts([passing.host])).toEqual([{ host: passing.host, ...pass }]);
   for (const { collection, record } of stored) {
     if (collection === 'alerts')
-      expect(record).toMatchObject({ touchedAt: record.createdAt, waitAsked: false });
+      expect(record).toMatchObject({ touchedAt: record.createdAt, waitAsked: false, recipientId: null });
   }
 }

@@ -147,12 +147,14 @@ it('marks a pass with verified sign-in everywhere, and says nothing of sign-in o
 });
 
 it('lists confirmed sites in pages, and searches them', async () => {
-  const { url, store } = await startService({}, { role: 'web' });
+  const { env, store } = await startService({}, { role: 'web' });
   const hosts = Array.from({ length: 60 }, (_, index) => `shop${100 + index}.example`);
   await store.bulk.write(
     'sites',
     [...hosts, 'xn--bcher-kva.example'].map((host) => aPassingSite(host, Date.now())),
   );
+  // As after an import, which a running service is not told of.
+  const { url } = await startService(env, { role: 'web' });
   const open = async (path) => {
     const page = await (await fetch(url + path)).text();
     const next = /rel="next" href="([^"]+)"/.exec(page)?.[1].replaceAll('&amp;', '&');

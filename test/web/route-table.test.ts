@@ -12,10 +12,17 @@ async function world() {
   const owner = await service.owner();
   const site = await owner.add(server);
   const [credential] = await service.credentials.list('api-token', owner.account.id);
+  const invitation = await owner.call('POST', `/sites/${site.id}/invitations`, {
+    email: 'invited@example.com',
+  });
   const routes = service.routes.map(({ method, url }) => ({
     method,
     url,
-    path: url.replace(':id', site.id).replace(':credential', credential.id),
+    path: url
+      .replace(':id', site.id)
+      .replace(':credential', credential.id)
+      .replace(':invitation', invitation.body.id)
+      .replace(':member', owner.account.id),
   }));
   return { service, owner, site, routes: routes.filter(({ url }) => !PUBLIC.test(url)) };
 }

@@ -87,7 +87,7 @@ function replyFinding(reply: HttpReply | OversizedReply, { endpoint, signed, pas
     return of(
       'redirect',
       `The endpoint redirected${target ? ` to ${target}` : ''} (${http}), and redirects are never followed.`,
-      'Give the final address of the endpoint, and exempt it from any sign-in redirect.',
+      'Give the final address of the endpoint (for a registered site, change its address or path in Settings), and exempt it from any sign-in redirect.',
     );
   }
   if (

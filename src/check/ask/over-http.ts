@@ -8,6 +8,8 @@ import { whyNoAnswer } from './no-answer.js';
 export interface Endpoint {
   endpoint: URL;
   signingSecret?: string | undefined;
+  /** Replaced secrets that the endpoint may still hold. They sign beside the present one. */
+  formerSecrets?: string[] | undefined;
   /** Sent with every request to the endpoint's origin, such as a staging server's password. */
   headers?: Record<string, string> | undefined;
 }
@@ -37,7 +39,7 @@ function kindOfRefusal(reply: Reply): Exclude<Asked['kind'], 'answer'> {
 
 /** Asks an endpoint, by the wire protocol. */
 export function overHttp(
-  { endpoint, signingSecret, headers }: Endpoint,
+  { endpoint, signingSecret, formerSecrets = [], headers }: Endpoint,
   outbound: Outbound,
   signal?: AbortSignal,
 ): Ask {
@@ -50,7 +52,7 @@ export function overHttp(
       headers: { 'content-type': 'application/json', accept: 'application/json, */*;q=0.5', ...headers },
       body: JSON.stringify({ password }),
       maxBytes: MAX_ANSWER_BYTES,
-      signing: signingSecret === undefined ? undefined : { secret: signingSecret },
+      signing: signingSecret === undefined ? undefined : { secrets: [signingSecret, ...formerSecrets] },
       signal,
     });
     return answerIn(reply, endpoint) ?? { kind: kindOfRefusal(reply), why: whyNoAnswer(reply, context) };

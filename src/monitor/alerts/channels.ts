@@ -4,10 +4,13 @@ import { describeFailure } from '../../net/describe-failure.js';
 import type { Mailer } from '../../net/mail.js';
 import { MailError } from '../../net/mail-error.js';
 import { type Outbound, PostponedError } from '../../net/outbound.js';
+import { secretsInUse } from '../../sites/secrets.js';
+import { teamOf } from '../../sites/state.js';
+import { WEBHOOKS } from '../../sites/webhooks/formats.js';
 import type { Alert, Channel, Site } from '../../store/records.js';
 import type { AccountStore } from '../../store/store.js';
 import type { Vault } from '../../store/vault.js';
-import { alertMail, alertWebhookBody } from './messages.js';
+import { alertMail, messageOf } from './messages.js';
 import { waitAskedIn } from './retry.js';
 
 /** A reason is shown to the owner, so it holds a status or a code and nothing else that was answered. */
@@ -40,8 +43,9 @@ export function emailChannel(deps: {
     name: 'email',
     concurrency: 8,
     async send(alert, site, signal) {
-      const account = await deps.accounts.get(site.accountId);
-      if (!account) return { kind: 'give-up', reason: 'The account was deleted.' };
+      const recipientId = alert.recipientId ?? site.accountId;
+      const account = teamOf(site).includes(recipientId) && (await deps.accounts.get(recipientId));
+      if (!account) return { kind: 'give-up', reason: 'Its recipient has left the site.' };
       try {
         await unlessAborted(signal, deps.mailer.send(alertMail(alert, site, account.email, deps.baseUrl)));
         return { kind: 'delivered' };
@@ -65,13 +69,13 @@ export function webhookChannel(deps: {
     concurrency: 256,
     async send(alert, site, signal) {
       if (!site.sealedWebhookUrl) return { kind: 'give-up', reason: 'The webhook was removed.' };
+      const url = new URL(await deps.vault.open(site.sealedWebhookUrl));
+      const secrets = await secretsInUse(site, deps.vault, deps.clock());
       try {
         const reply = await deps.outboundFor(site.accountId).send({
           method: 'POST',
-          url: new URL(await deps.vault.open(site.sealedWebhookUrl)),
-          headers: { 'content-type': 'application/json' },
-          body: alertWebhookBody(alert, site, deps.baseUrl),
-          signing: { secret: await deps.vault.open(site.sealedSigningSecret), messageId: `msg_${alert.id}` },
+          ...WEBHOOKS[site.webhookFormat].request(url, messageOf(alert, site, deps.baseUrl)),
+          signing: { secrets, messageId: `msg_${alert.id}` },
           maxBytes: 1024,
           deadlineMs: 10 * SECOND,
           signal,

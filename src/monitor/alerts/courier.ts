@@ -87,7 +87,11 @@ export class Courier {
     const { store, clock } = this.deps;
     if (alert.event === 'test') return false;
     const earlier = (await store.alerts.ofSite(alert.siteId, { after: alert.id, limit: 100 })).filter(
-      (other) => other.channel === alert.channel && other.settledAt === null && other.event !== 'test',
+      (other) =>
+        other.channel === alert.channel &&
+        other.recipientId === alert.recipientId &&
+        other.settledAt === null &&
+        other.event !== 'test',
     );
     const first = earlier.at(-1);
     if (!first) return false;

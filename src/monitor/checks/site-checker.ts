@@ -6,6 +6,7 @@ import type { HashGate } from '../../hashes/gate.js';
 import type { TxtResolver } from '../../net/dns.js';
 import { PostponedError } from '../../net/outbound.js';
 import { withLeaseUntil, withNextCheck } from '../../sites/schedule.js';
+import { secretsInUse } from '../../sites/secrets.js';
 import type { SiteWriter } from '../../sites/site-writer.js';
 import { type Sighting, TokenSearch } from '../../sites/token-search.js';
 import type { Quota } from '../../store/quota.js';
@@ -96,9 +97,11 @@ export class SiteChecker {
     const budget = await hashingBudget.spend(site.accountId, 0);
     if (budget.exceeded) return { reason: 'budget', until: budget.resetAt };
 
+    const [signingSecret, ...formerSecrets] = await secretsInUse(site, vault, clock());
     const target = {
       endpoint: new URL(site.baseUrl + site.endpointPath),
-      signingSecret: await vault.open(site.sealedSigningSecret),
+      signingSecret,
+      formerSecrets,
       memory: site.memory ?? undefined,
     };
     const hasher = gate.hasherFor(site.accountId, signal);

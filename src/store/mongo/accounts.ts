@@ -8,8 +8,8 @@ export function accountStore(accounts: Documents): AccountStore {
     },
     get: (id) => findOne(accounts, { _id: id }),
     byEmail: (email) => findOne(accounts, { email }),
-    async setSuspended(id, suspended) {
-      await accounts.updateOne({ _id: id }, { $set: { suspended } });
+    async update(id, changes) {
+      await accounts.updateOne({ _id: id }, { $set: changes });
     },
     async remove(id) {
       await accounts.deleteOne({ _id: id });

@@ -8,6 +8,8 @@ export function metaStore(meta: Documents): MetaStore {
       const options = { upsert: true, returnDocument: 'after' } as const;
       return (await meta.findOneAndUpdate({ _id: key }, { $setOnInsert: { value } }, options))?.value;
     },
+    replace: async (key, from, to) =>
+      (await meta.updateOne({ _id: key, value: from }, { $set: { value: to } })).matchedCount > 0,
     async remove(key) {
       await meta.deleteOne({ _id: key });
     },

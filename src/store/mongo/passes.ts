@@ -6,13 +6,6 @@ import { IS_TIME, SHOWN_FIELDS } from './schema.js';
 /** A write is stamped a moment before it can be read, so each look goes back this far before the last. */
 const OVERLAP_MS = 10_000;
 
-/** Half of a surrogate pair is no character to MongoDB, which would refuse the pattern. */
-function literally(text: string): string {
-  return text
-    .replace(/\p{Cs}/gu, '\uFFFD')
-    .replace(/[^a-z\d]/giu, (character) => `\\x{${character.codePointAt(0)?.toString(16)}}`);
-}
-
 export function passStore(sites: Documents, db: Db): PassStore {
   async function shown(filter: Filter<Stored>, limit = 0): Promise<ShownPass[]> {
     const found = sites.find(filter, {
@@ -32,10 +25,10 @@ export function passStore(sites: Documents, db: Db): PassStore {
 
   return {
     ofHosts: (hosts) => shown({ host: { $in: hosts }, 'shown.checkedAt': IS_TIME }),
-    list: ({ checkedBy, endsAfter, containing }, { after = '', limit }) =>
+    list: ({ checkedBy, endsAfter }, { after = '', limit }) =>
       shown(
         {
-          host: { $gt: after, ...(containing && { $regex: literally(containing) }) },
+          host: { $gt: after },
           'shown.checkedAt': { ...IS_TIME, $lte: checkedBy },
           'shown.expiresAt': { $gt: endsAfter },
         },
@@ -46,8 +39,8 @@ export function passStore(sites: Documents, db: Db): PassStore {
       if (since?.epoch !== cursor.epoch || cursor.position < since.position)
         return { hosts: 'unknown', cursor };
       const written = { changedAt: { $gte: new Date(since.position - OVERLAP_MS) } };
-      const found = await sites.find(written, { projection: { _id: 0, host: 1 } }).toArray();
-      return { hosts: found.map(({ host }) => host), cursor };
+      const found = await sites.find(written, { projection: { _id: 0, host: 1, formerHosts: 1 } }).toArray();
+      return { hosts: found.flatMap(({ host, formerHosts = [] }) => [host, ...formerHosts]), cursor };
     },
   };
 }

@@ -31,6 +31,8 @@ const INDEXES: Record<string, IndexDescription[]> = {
     { key: { accountId: 1, baseUrl: 1 }, unique: true, partialFilterExpression: { baseUrl: IS_TEXT } },
     { key: { provenHost: 1 }, unique: true, partialFilterExpression: { provenHost: IS_TEXT } },
     { key: { accountId: 1, _id: 1 } },
+    { key: { memberIds: 1, _id: 1 }, partialFilterExpression: { memberIds: IS_TEXT } },
+    { key: { 'invitations.email': 1, _id: 1 }, partialFilterExpression: { 'invitations.email': IS_TEXT } },
     { key: { changedAt: 1, host: 1 } },
     { key: { dueAt: 1, accountId: 1 }, partialFilterExpression: { dueAt: IS_TIME } },
     {

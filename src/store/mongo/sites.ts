@@ -1,4 +1,5 @@
-import type { SiteStore } from '../store.js';
+import type { Site } from '../records.js';
+import type { Range, SiteStore } from '../store.js';
 import { type Documents, findAll, findIds, findOne } from './documents.js';
 import { IS_TEXT, IS_TIME } from './schema.js';
 
@@ -8,6 +9,13 @@ export const NOT_REMOVED = { removedAt: { $exists: false } };
 const STAMP = { $currentDate: { changedAt: true } } as const;
 
 export function siteStore(sites: Documents): SiteStore {
+  const having = (field: string, value: string, { after = '', limit }: Range): Promise<Site[]> =>
+    findAll(
+      sites,
+      { [field]: value, _id: { $gt: after } },
+      { sort: { _id: 1 }, limit, hint: { [field]: 1, _id: 1 } },
+    );
+
   return {
     async insert({ id, ...fields }) {
       const absent = { _id: id, revision: { $exists: false } };
@@ -15,12 +23,11 @@ export function siteStore(sites: Documents): SiteStore {
     },
     get: (id) => findOne(sites, { _id: id, ...NOT_REMOVED }),
     byProvenHost: (host) => findOne(sites, { provenHost: { $eq: host, ...IS_TEXT } }),
-    ofAccount: (accountId, { after = '', limit }) =>
-      findAll(
-        sites,
-        { accountId, _id: { $gt: after } },
-        { sort: { _id: 1 }, limit, hint: { accountId: 1, _id: 1 } },
-      ),
+    list: ({ after = '', limit }) =>
+      findAll(sites, { _id: { $gt: after }, ...NOT_REMOVED }, { sort: { _id: 1 }, limit }),
+    ofAccount: (accountId, range) => having('accountId', accountId, range),
+    ofMember: (accountId, range) => having('memberIds', accountId, range),
+    inviting: (email, range) => having('invitations.email', email, range),
     countOfAccount: (accountId) => sites.countDocuments({ accountId }),
     async replace({ id, ...fields }) {
       const result = await sites.updateOne(
@@ -30,7 +37,13 @@ export function siteStore(sites: Documents): SiteStore {
       return result.matchedCount > 0;
     },
     async remove(id, now) {
-      const tombstone = { _id: '$_id', host: '$host', removedAt: { $literal: now }, changedAt: '$$NOW' };
+      const tombstone = {
+        _id: '$_id',
+        host: '$host',
+        formerHosts: '$formerHosts',
+        removedAt: { $literal: now },
+        changedAt: '$$NOW',
+      };
       await sites.updateOne({ _id: id }, [{ $replaceWith: tombstone }]);
     },
     tombstones: (removedBy, limit) => findIds(sites, { removedAt: { ...IS_TIME, $lte: removedBy } }, limit),

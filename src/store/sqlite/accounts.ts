@@ -9,12 +9,8 @@ export function accountStore(database: Database): AccountStore {
     },
     get: async (id) => database.docs<Account>('SELECT doc FROM accounts WHERE id = ?', id)[0],
     byEmail: async (email) => database.docs<Account>('SELECT doc FROM accounts WHERE email = ?', email)[0],
-    async setSuspended(id, suspended) {
-      database.run(
-        'UPDATE accounts SET doc = json_patch(doc, ?) WHERE id = ?',
-        JSON.stringify({ suspended }),
-        id,
-      );
+    async update(id, changes) {
+      database.run('UPDATE accounts SET doc = json_patch(doc, ?) WHERE id = ?', JSON.stringify(changes), id);
     },
     async remove(id) {
       database.run('DELETE FROM accounts WHERE id = ?', id);

@@ -10,6 +10,8 @@ export function metaStore(database: Database): MetaStore {
       database.run('INSERT OR IGNORE INTO meta (key, value) VALUES (?, ?)', key, value);
       return get(key) ?? value;
     },
+    replace: async (key, from, to) =>
+      database.run('UPDATE meta SET value = ? WHERE key = ? AND value = ?', to, key, from) > 0,
     async remove(key) {
       database.run('DELETE FROM meta WHERE key = ?', key);
     },

@@ -6,24 +6,25 @@ const SHOWN = `
     pass_ends_at AS expiresAt, shown_sign_in AS signInPath
   FROM sites INDEXED BY sites_shown WHERE shown_at IS NOT NULL`;
 
+const CHANGED_HOSTS = `
+  SELECT host FROM sites WHERE changed > ?1
+  UNION ALL SELECT value FROM sites, json_each(doc, '$.formerHosts') WHERE changed > ?1 AND value IS NOT NULL`;
+
 export function passStore(database: Database): PassStore {
   return {
     ofHosts: async (hosts) =>
       database.rows(`${SHOWN} AND host IN (SELECT value FROM json_each(?))`, JSON.stringify(hosts)),
-    list: async ({ checkedBy, endsAfter, containing }, { after = '', limit }) =>
+    list: async ({ checkedBy, endsAfter }, { after = '', limit }) =>
       database.rows(
-        `${SHOWN} AND host > ? AND shown_at <= ? AND pass_ends_at > ? AND instr(host, ?) ORDER BY host LIMIT ?`,
+        `${SHOWN} AND host > ? AND shown_at <= ? AND pass_ends_at > ? ORDER BY host LIMIT ?`,
         after,
         checkedBy,
         endsAfter,
-        containing,
         limit,
       ),
     async changes(since) {
       const position = database.column<number>('SELECT coalesce(max(changed), 0) FROM sites')[0] ?? 0;
-      const hosts = since
-        ? database.column<string>('SELECT host FROM sites WHERE changed > ?', since.position)
-        : 'unknown';
+      const hosts = since ? database.column<string>(CHANGED_HOSTS, since.position) : 'unknown';
       return { hosts, cursor: { position, epoch: '' } };
     },
   };

@@ -11,6 +11,11 @@ function field(name: string, type: 'TEXT' | 'INTEGER', path: string): string {
 
 const DOCUMENT = `doc TEXT NOT NULL, ${field('id', 'TEXT', 'id')} NOT NULL UNIQUE`;
 
+const INDEX_PEOPLE = `
+  INSERT INTO site_people
+  SELECT value, new.id FROM json_each(new.doc, '$.memberIds')
+  UNION SELECT value ->> '$.email', new.id FROM json_each(new.doc, '$.invitations')`;
+
 /** Entry n takes a file from version n to n + 1. A released entry never changes. */
 const MIGRATIONS: string[] = [
   `
@@ -74,6 +79,15 @@ const MIGRATIONS: string[] = [
   CREATE INDEX sites_shown ON sites (host, shown_at, shown_grade, shown_algorithm, pass_ends_at, shown_sign_in)
     WHERE shown_at IS NOT NULL;
   CREATE INDEX sites_pass_end ON sites (pass_ends_at) WHERE pass_ends_at IS NOT NULL;
+
+  -- SQLite cannot index the items of an array. A person is a member's id or an invited address.
+  CREATE TABLE site_people (person TEXT, site_id TEXT, PRIMARY KEY (person, site_id)) WITHOUT ROWID;
+  CREATE INDEX site_people_site ON site_people (site_id);
+  CREATE TRIGGER site_added AFTER INSERT ON sites BEGIN ${INDEX_PEOPLE}; END;
+  CREATE TRIGGER site_changed AFTER UPDATE ON sites
+    WHEN json_extract(old.doc, '$.memberIds', '$.invitations') != json_extract(new.doc, '$.memberIds', '$.invitations')
+    BEGIN DELETE FROM site_people WHERE site_id = old.id; ${INDEX_PEOPLE}; END;
+  CREATE TRIGGER site_deleted AFTER DELETE ON sites BEGIN DELETE FROM site_people WHERE site_id = old.id; END;
   `,
 ];
 

@@ -1,12 +1,22 @@
 import type { Site } from '../records.js';
-import type { SiteStore } from '../store.js';
+import type { Range, SiteStore } from '../store.js';
 import type { Database } from './database.js';
 
 // Orders all writes for the change feed. The clock is only a floor, which keeps the numbers rising
 // after the row that held the highest has been purged.
 const NEXT_CHANGE = 'max(unixepoch() * 1000000, 1 + coalesce((SELECT max(changed) FROM sites), 0))';
 
+const OF_PERSON = `
+  SELECT doc FROM site_people JOIN sites ON id = site_id
+  WHERE person = ? AND site_id > ? ORDER BY site_id LIMIT ?`;
+
+const TOMBSTONE =
+  "json_object('id', id, 'host', host, 'formerHosts', doc -> '$.formerHosts', 'removedAt', CAST(? AS INTEGER))";
+
 export function siteStore(database: Database): SiteStore {
+  const ofPerson = async (person: string, { after = '', limit }: Range): Promise<Site[]> =>
+    database.docs(OF_PERSON, person, after, limit);
+
   return {
     async insert(site) {
       database.run(`INSERT INTO sites (doc, changed) VALUES (?, ${NEXT_CHANGE})`, JSON.stringify(site));
@@ -14,6 +24,14 @@ export function siteStore(database: Database): SiteStore {
     get: async (id) =>
       database.docs<Site>('SELECT doc FROM sites WHERE id = ? AND removed_at IS NULL', id)[0],
     byProvenHost: async (host) => database.docs<Site>('SELECT doc FROM sites WHERE proven_host = ?', host)[0],
+    list: async ({ after = '', limit }) =>
+      database.docs(
+        'SELECT doc FROM sites WHERE id > ? AND removed_at IS NULL ORDER BY id LIMIT ?',
+        after,
+        limit,
+      ),
+    ofMember: ofPerson,
+    inviting: ofPerson,
     ofAccount: async (accountId, { after = '', limit }) =>
       database.docs(
         'SELECT doc FROM sites WHERE account_id = ? AND id > ? ORDER BY id LIMIT ?',
@@ -31,8 +49,7 @@ export function siteStore(database: Database): SiteStore {
         site.revision - 1,
       ) > 0,
     async remove(id, now) {
-      const tombstone = "json_object('id', id, 'host', host, 'removedAt', CAST(? AS INTEGER))";
-      database.run(`UPDATE sites SET doc = ${tombstone}, changed = ${NEXT_CHANGE} WHERE id = ?`, now, id);
+      database.run(`UPDATE sites SET doc = ${TOMBSTONE}, changed = ${NEXT_CHANGE} WHERE id = ?`, now, id);
     },
     tombstones: async (removedBy, limit) =>
       database.column<string>('SELECT id FROM sites WHERE removed_at <= ? LIMIT ?', removedBy, limit),

@@ -1,11 +1,13 @@
 import type { FastifyInstance } from 'fastify';
 import { Refusal } from '../../sites/refusal.js';
 import { bearerToken } from '../bearer.js';
-import { requireCaller, requireOwnedSite } from '../owner.js';
+import { requireCaller, requireManagedSite } from '../owner.js';
 import { problemOf, sendProblem } from '../problem.js';
 import type { Services } from '../services.js';
+import { accountRoutes } from './account-routes.js';
 import { acceptJson } from './json-input.js';
 import { siteListRoutes, siteRoutes } from './site-routes.js';
+import { teamRoutes } from './team-routes.js';
 
 /** Everything under `/api`. It takes bearer tokens and never cookies, so it needs no CSRF protection. */
 export async function api(scope: FastifyInstance, services: Services): Promise<void> {
@@ -29,8 +31,10 @@ export async function api(scope: FastifyInstance, services: Services): Promise<v
     });
     siteListRoutes(owner, services);
     owner.register(async (site) => {
-      requireOwnedSite(site, services.sites);
+      requireManagedSite(site, services.sites);
       siteRoutes(site, services);
+      teamRoutes(site, services);
     });
+    owner.register(async (account) => accountRoutes(account, services));
   });
 }

@@ -1,12 +1,14 @@
 import type { Static } from 'typebox';
+import type { Caller } from '../../accounts/credentials.js';
 import { titled } from '../../check/titles.js';
 import { titledFindings } from '../../sites/notices.js';
 import { isCheckPending, nextCheckAt } from '../../sites/schedule.js';
 import { visiblePass } from '../../sites/visibility.js';
-import type { Alert, Check, Site } from '../../store/records.js';
+import type { Account, Alert, Check, Invitation, Site } from '../../store/records.js';
 import { isoTime } from '../dates.js';
 import type { Services } from '../services.js';
 import { publicLinks } from '../site-links.js';
+import type * as people from './people-schemas.js';
 import type * as schemas from './schemas.js';
 
 export function checkJson(check: Check): Static<typeof schemas.Check> {
@@ -25,7 +27,7 @@ export function checkJson(check: Check): Static<typeof schemas.Check> {
   };
 }
 
-export function alertJson(alert: Alert): Static<typeof schemas.Alert> {
+export function alertJson(alert: Alert, team: Account[]): Static<typeof schemas.Alert> {
   const { id, event, title, channel, state, attempts, lastError } = alert;
   return {
     id,
@@ -34,14 +36,20 @@ export function alertJson(alert: Alert): Static<typeof schemas.Alert> {
     title,
     findings: titledFindings(alert),
     channel,
+    recipient: team.find((person) => person.id === alert.recipientId)?.email ?? null,
     state,
     attempts,
     lastError,
   };
 }
 
+export function invitationJson({ id, email, expiresAt }: Invitation): Static<typeof people.Invitation> {
+  return { id, email, expiresAt: isoTime(expiresAt) };
+}
+
 export async function siteJson(
   site: Site,
+  { account }: Caller,
   { sites, config, clock }: Services,
 ): Promise<Static<typeof schemas.Site>> {
   const { id, baseUrl, host, endpointPath, ownershipToken, ownership, published, paused, suspended } = site;
@@ -49,6 +57,7 @@ export async function siteJson(
   const next = nextCheckAt(site);
   return {
     id,
+    role: site.accountId === account.id ? 'owner' : 'member',
     baseUrl,
     host,
     endpointPath,
@@ -59,6 +68,7 @@ export async function siteJson(
     paused,
     suspended,
     alertWebhookUrl: await sites.webhookUrl(site),
+    alertWebhookFormat: site.webhookFormat,
     confirmed: pass !== null,
     confirmedUntil: pass && isoTime(pass.expiresAt),
     signInVerified: Boolean(pass?.signInPath),

@@ -1,13 +1,14 @@
 // One source for validation, for the handlers' types and for the OpenAPI document.
 import { type TNull, type TSchema, type TUnion, Type } from 'typebox';
 import { GRADES, OUTCOMES, TEST_RESULTS } from '../../check/report.js';
-import { ALERT_EVENTS, ID_PATTERN } from '../../store/records.js';
+import { ALERT_EVENTS, ID_PATTERN, WEBHOOK_FORMATS } from '../../store/records.js';
 
 function nullable<Schema extends TSchema>(schema: Schema, description: string): TUnion<[Schema, TNull]> {
   return Type.Union([schema, Type.Null()], { description });
 }
 
-const Time = Type.String({ format: 'date-time' });
+export const Time = Type.String({ format: 'date-time' });
+export const Role = Type.Enum(['owner', 'member'], { type: 'string' });
 const Grade = Type.Enum([...GRADES], { type: 'string' });
 
 const Finding = Type.Object({
@@ -58,12 +59,17 @@ const published = Type.Boolean({ description: 'Whether the public may see a pass
 const paused = Type.Boolean({ description: 'A paused site is not checked and shows no pass.' });
 const alertWebhookUrl = nullable(
   Type.String(),
-  'Where alerts are posted, besides the email address of the account.',
+  'Where alerts are posted, besides being mailed to the owner and the members.',
 );
+const alertWebhookFormat = Type.Enum([...WEBHOOK_FORMATS], {
+  type: 'string',
+  description: 'The body that the webhook gets. Left out, a URL on a new host gets the format that suits it.',
+});
 
 export const Site = Type.Object(
   {
     id: Type.String(),
+    role: Role,
     baseUrl: Type.String(),
     host: Type.String({ description: 'With the port, when that is not the default.' }),
     endpointPath,
@@ -80,6 +86,7 @@ export const Site = Type.Object(
     paused,
     suspended: Type.Boolean({ description: 'Set by the operator of the service.' }),
     alertWebhookUrl,
+    alertWebhookFormat,
     confirmed: Type.Boolean({ description: 'Whether the public sees a pass now.' }),
     confirmedUntil: nullable(Time, 'When that pass runs out, unless a check renews it.'),
     signInVerified: Type.Boolean({ description: 'Whether that pass carries the mark "sign-in verified".' }),
@@ -117,10 +124,16 @@ export const NewSite = Type.Object(
 
 export const SiteChanges = Type.Object(
   {
+    baseUrl: Type.Optional(
+      Type.String({
+        description: 'A new address. The history and the secret stay; the proof and the pass do not.',
+      }),
+    ),
     endpointPath: Type.Optional(endpointPath),
     published: Type.Optional(published),
     paused: Type.Optional(paused),
     alertWebhookUrl: Type.Optional(alertWebhookUrl),
+    alertWebhookFormat: Type.Optional(alertWebhookFormat),
   },
   { additionalProperties: false },
 );
@@ -133,6 +146,7 @@ export const Alert = Type.Object(
     title: Type.String(),
     findings: Check.properties.findings,
     channel: Type.Enum(['email', 'webhook'], { type: 'string' }),
+    recipient: nullable(Type.String(), 'The address of the member that a mail is for, while they are one.'),
     state: Type.Enum(['pending', 'sending', 'delivered', 'failed'], { type: 'string' }),
     attempts: Type.Integer(),
     lastError: nullable(Type.String(), 'Why the latest attempt failed.'),

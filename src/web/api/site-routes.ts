@@ -1,29 +1,14 @@
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
-import type { FastifyInstance, FastifySchema } from 'fastify';
-import type { Static, TSchema } from 'typebox';
+import type { FastifyInstance } from 'fastify';
+import type { Static } from 'typebox';
 import type { Range } from '../../store/store.js';
 import type { Services } from '../services.js';
+import { operationsOn } from './operation.js';
 import { alertJson, checkJson, siteJson } from './representations.js';
 import * as schemas from './schemas.js';
 
-const PROBLEM = {
-  description: 'Problem',
-  content: { 'application/problem+json': { schema: schemas.Problem } },
-};
-
-function operation(operationId: string, summary: string, status: number, answer: TSchema): FastifySchema {
-  const { title } = answer as { title?: string };
-  return {
-    operationId,
-    summary,
-    tags: ['sites'],
-    response: { [status]: { ...answer, description: title }, default: PROBLEM },
-  };
-}
-
-function siteOperation(...described: Parameters<typeof operation>): FastifySchema {
-  return { ...operation(...described), params: schemas.SiteId };
-}
+const operation = operationsOn('sites');
+const siteOperation = operationsOn('sites', schemas.SiteId);
 
 function rangeOf({ cursor, limit = 100 }: Static<typeof schemas.PageQuery>): Range {
   return { after: cursor, limit };
@@ -41,7 +26,7 @@ export function siteListRoutes(scope: FastifyInstance, services: Services): void
     async ({ caller, body }, reply) => {
       const site = await sites.register(caller.account.id, body);
       reply.code(201).header('location', `${services.config.baseUrl}/api/v1/sites/${site.id}`);
-      return { ...(await siteJson(site, services)), signingSecret: await sites.signingSecret(site) };
+      return { ...(await siteJson(site, caller, services)), signingSecret: await sites.signingSecret(site) };
     },
   );
 
@@ -49,25 +34,30 @@ export function siteListRoutes(scope: FastifyInstance, services: Services): void
     '/v1/sites',
     {
       schema: {
-        ...operation('listSites', 'List your sites, oldest first', 200, schemas.pageOf(schemas.Site)),
+        ...operation(
+          'listSites',
+          'List the sites that you own or are a member of, oldest first',
+          200,
+          schemas.pageOf(schemas.Site),
+        ),
         ...paged,
       },
     },
     async ({ caller, query }) => {
       const { items, next } = await sites.list(caller.account.id, rangeOf(query));
-      return { items: await Promise.all(items.map((site) => siteJson(site, services))), next };
+      return { items: await Promise.all(items.map((site) => siteJson(site, caller, services))), next };
     },
   );
 }
 
 export function siteRoutes(scope: FastifyInstance, services: Services): void {
   const app = scope.withTypeProvider<TypeBoxTypeProvider>();
-  const { sites, proofs } = services;
+  const { sites, proofs, teams } = services;
 
   app.get(
     '/v1/sites/:id',
     { schema: siteOperation('getSite', 'Read a site', 200, schemas.Site) },
-    ({ site }) => siteJson(site, services),
+    ({ site, caller }) => siteJson(site, caller, services),
   );
 
   app.patch(
@@ -76,20 +66,28 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
       schema: {
         ...siteOperation(
           'changeSite',
-          'Change a site. A new endpoint must earn its pass again',
+          'Change a site. A new endpoint must earn its pass again, and a new address its proof too',
           200,
           schemas.Site,
         ),
         body: schemas.SiteChanges,
       },
     },
-    async ({ site, body }) => siteJson(await sites.update(site, body), services),
+    async ({ site, caller, body }) => siteJson(await sites.update(site, body), caller, services),
   );
 
   app.delete(
     '/v1/sites/:id',
-    { schema: siteOperation('deleteSite', 'Delete a site with its history', 204, schemas.Nothing) },
-    async ({ site }, reply) => {
+    {
+      schema: siteOperation(
+        'deleteSite',
+        'Delete a site with its history (owner only)',
+        204,
+        schemas.Nothing,
+      ),
+    },
+    async ({ site, caller }, reply) => {
+      teams.requireOwner(site, caller.account);
       await sites.remove(site);
       return reply.code(204).send();
     },
@@ -105,7 +103,7 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
         schemas.Site,
       ),
     },
-    async ({ site }) => siteJson(await proofs.prove(site), services),
+    async ({ site, caller }) => siteJson(await proofs.prove(site), caller, services),
   );
 
   app.post(
@@ -113,7 +111,8 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
     {
       schema: siteOperation('checkNow', 'Check now. A site has one pending check at most', 202, schemas.Site),
     },
-    async ({ site }, reply) => reply.code(202).send(await siteJson(await sites.requestCheck(site), services)),
+    async ({ site, caller }, reply) =>
+      reply.code(202).send(await siteJson(await sites.requestCheck(site), caller, services)),
   );
 
   app.get(
@@ -141,7 +140,7 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
     {
       schema: siteOperation(
         'rotateSigningSecret',
-        'Replace the signing secret, with effect at once',
+        'Replace the signing secret. The old one signs beside it for a day',
         200,
         schemas.SigningSecret,
       ),
@@ -164,7 +163,8 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
     },
     async ({ site, query }) => {
       const { items, next } = await sites.alerts(site, rangeOf(query));
-      return { items: items.map(alertJson), next };
+      const team = await teams.of(site);
+      return { items: items.map((alert) => alertJson(alert, team)), next };
     },
   );
 
@@ -178,9 +178,9 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
         schemas.Site,
       ),
     },
-    async ({ site }, reply) => {
+    async ({ site, caller }, reply) => {
       await sites.sendTestAlert(site);
-      return reply.code(202).send(await siteJson(site, services));
+      return reply.code(202).send(await siteJson(site, caller, services));
     },
   );
 }

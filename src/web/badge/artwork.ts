@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { makeBadge } from 'badge-maker';
 import { algorithmName } from '../../check/algorithm-name.js';
 import { DAY } from '../../duration.js';
-import type { Pass } from '../../store/records.js';
+import type { BadgePass } from '../../sites/pass-table/table.js';
 import { isoDay } from '../dates.js';
 
 export const BADGE_FORMATS = ['svg', 'png', 'json'] as const;
@@ -30,10 +30,10 @@ const TYPES = {
 const MAX_KEPT = 1000;
 
 /** The claim is made only beside a pass. Nothing that a user or a site wrote is ever drawn. */
-function wordingOf(pass: Pass | null): Wording {
+function wordingOf(pass: BadgePass | null): Wording {
   const labelColor = '#24343a';
   if (!pass) return { label: 'password storage', message: 'not confirmed', color: '#6b7280', labelColor };
-  const mark = pass.signInPath ? ' · sign-in verified' : '';
+  const mark = pass.signInVerified ? ' · sign-in verified' : '';
   const message = `${pass.grade} · ${algorithmName(pass.algorithm)} · ${isoDay(pass.checkedAt)}${mark}`;
   return {
     label: 'We store passwords securely',
@@ -65,9 +65,9 @@ function artwork(format: BadgeFormat, body: Buffer | string): Artwork {
 export class BadgeArtwork {
   readonly #drawn = new Map<string, Artwork | Promise<Artwork>>();
 
-  of(pass: Pass | null, format: BadgeFormat): Artwork | Promise<Artwork> {
+  of(pass: BadgePass | null, format: BadgeFormat): Artwork | Promise<Artwork> {
     const key = pass
-      ? `${format}${pass.grade}${pass.algorithm}${Math.floor(pass.checkedAt / DAY)}${!pass.signInPath}`
+      ? `${format}${pass.grade}${pass.algorithm}${Math.floor(pass.checkedAt / DAY)}${pass.signInVerified}`
       : format;
     return this.#drawn.get(key) ?? this.#draw(key, wordingOf(pass), format);
   }

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { hostIn } from '../../sites/address.js';
-import type { Pass } from '../../store/records.js';
+import type { BadgePass } from '../../sites/pass-table/table.js';
 import { textIn } from '../fields.js';
 import { problemOf, sendProblem } from '../problem.js';
 import type { Services } from '../services.js';
@@ -17,7 +17,12 @@ function send(request: FastifyRequest, reply: FastifyReply, { body, etag, header
 export async function badges(app: FastifyInstance, services: Services): Promise<void> {
   const artwork = new BadgeArtwork();
 
-  function draw(request: FastifyRequest, reply: FastifyReply, pass: Pass | null, format: BadgeFormat): Sent {
+  function draw(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    pass: BadgePass | null,
+    format: BadgeFormat,
+  ): Sent {
     const drawn = artwork.of(pass, format);
     return drawn instanceof Promise
       ? drawn.then((ready) => send(request, reply, ready))

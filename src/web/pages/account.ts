@@ -8,12 +8,12 @@ import { refusalIn } from './render.js';
 import { forgetSession } from './session.js';
 
 export function accountPages(scope: FastifyInstance, services: Services): void {
-  const { accounts, credentials } = services;
+  const { accounts, credentials, emailChange, config } = services;
 
   async function overview(
     { caller, query }: FastifyRequest,
     reply: FastifyReply,
-    extra: { newToken?: string; tokenName?: string } = {},
+    extra: { newToken?: string; tokenName?: string; newEmail?: string } = {},
     problem?: Problem,
   ): Promise<FastifyReply> {
     const tokens = await credentials.list('api-token', caller.account.id);
@@ -36,6 +36,27 @@ export function accountPages(scope: FastifyInstance, services: Services): void {
     } catch (error) {
       return overview(request, reply, { tokenName: name }, refusalIn(error, services));
     }
+  });
+
+  scope.post('/account/email', async (request, reply) => {
+    const newEmail = textIn(request.body, 'email');
+    try {
+      await emailChange.request(request.caller.account, newEmail);
+      return reply.seeOther(`/account?done=${config.smtpUrl ? 'link-sent' : 'link-printed'}`);
+    } catch (error) {
+      return overview(request, reply, { newEmail }, refusalIn(error, services));
+    }
+  });
+
+  scope.get('/account/email', async ({ caller, query }, reply) => {
+    const token = textIn(query, 'token');
+    const email = await emailChange.addressOfLink(caller.account, token);
+    return reply.page('account/new-email', { ...caller, token, email });
+  });
+
+  scope.post('/account/email/confirm', async ({ caller, body }, reply) => {
+    await emailChange.confirm(caller, textIn(body, 'token'));
+    return reply.seeOther('/account?done=email-changed');
   });
 
   scope.post('/account/credentials/:credential/revoke', async ({ caller, params }, reply) => {

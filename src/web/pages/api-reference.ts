@@ -1,3 +1,4 @@
+import * as people from '../api/people-schemas.js';
 import * as schemas from '../api/schemas.js';
 
 interface Schema {
@@ -83,6 +84,10 @@ export function apiReference(document: { paths?: object }): ApiReference {
     schemas.Check,
     schemas.Alert,
     schemas.SigningSecret,
+    people.Account,
+    people.Member,
+    people.Invitation,
+    people.Received,
     schemas.Problem,
   ] as Schema[];
   return {

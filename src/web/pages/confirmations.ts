@@ -2,9 +2,27 @@ import { textIn } from '../fields.js';
 
 const CONFIRMATIONS = new Map([
   ['saved', 'Saved.'],
-  ['rotated', 'The signing secret is replaced. Give the new one to your endpoint and your webhook now.'],
+  [
+    'rotated',
+    'The signing secret is replaced. Give the new one to your endpoint and your webhook within a day.',
+  ],
   ['tested', 'A test alert is on its way. Reload this page to follow its delivery.'],
   ['deleted', 'The site and its history are deleted.'],
+  ['invited', 'Invited. They will find the invitation under “Your sites” when they sign in.'],
+  ['withdrawn', 'The invitation is withdrawn.'],
+  ['declined', 'The invitation is declined.'],
+  [
+    'removed',
+    'Removed. They have seen the signing secret and could set the webhook, so review both in Settings.',
+  ],
+  ['handed-over', 'The site has its new owner, and you are a member.'],
+  ['left', 'You have left the site.'],
+  ['link-sent', 'A link is on its way to the new address. Open it in this browser.'],
+  [
+    'link-printed',
+    'This service has no mail server, so the link is printed on its console. Open it in this browser.',
+  ],
+  ['email-changed', 'Your address is changed.'],
   ['revoked', 'Revoked. It no longer opens your account.'],
   ['closed', 'Your account and all its data are deleted.'],
 ]);

@@ -8,13 +8,27 @@ import { refusalIn } from './render.js';
 const PAGE = 50;
 
 export function dashboardPages(scope: FastifyInstance, services: Services): void {
-  const { sites } = services;
+  const { sites, invitations } = services;
 
   scope.get('/dashboard', async ({ caller, query }, reply) => {
     const after = textIn(query, 'after');
     const { items, next } = await sites.list(caller.account.id, { after, limit: PAGE });
-    const rows = items.map((site) => ({ site, condition: conditionOf(site, services) }));
-    return reply.page('sites/dashboard', { rows, after, next, done: confirmationIn(query) });
+    const rows = items.map((site) => ({
+      site,
+      condition: conditionOf(site, services),
+      shared: site.accountId !== caller.account.id,
+    }));
+    const received = await invitations.received(caller.account);
+    return reply.page('sites/dashboard', { rows, received, after, next, done: confirmationIn(query) });
+  });
+
+  scope.post('/invitations/:invitation/accept', async ({ caller, params }, reply) =>
+    reply.seeOther(`/sites/${(await invitations.accept(caller.account, textIn(params, 'invitation'))).id}`),
+  );
+
+  scope.post('/invitations/:invitation/decline', async ({ caller, params }, reply) => {
+    await invitations.decline(caller.account, textIn(params, 'invitation'));
+    return reply.seeOther('/dashboard?done=declined');
   });
 
   scope.get('/sites/new', (_request, reply) =>

@@ -1,7 +1,7 @@
 import cookie from '@fastify/cookie';
 import type { FastifyInstance } from 'fastify';
 import { errorCode } from '../../error-code.js';
-import { requireCaller, requireOwnedSite } from '../owner.js';
+import { requireCaller, requireManagedSite } from '../owner.js';
 import { problemOf } from '../problem.js';
 import type { Services } from '../services.js';
 import { accountPages } from './account.js';
@@ -17,6 +17,7 @@ import { settingsPages } from './settings.js';
 import { signInPages } from './sign-in.js';
 import { sitePages } from './site.js';
 import { readStacks } from './stacks.js';
+import { teamPages } from './team.js';
 
 export async function pages(scope: FastifyInstance, services: Services): Promise<void> {
   await scope.register(cookie, { secret: services.cookieKey });
@@ -44,11 +45,12 @@ export async function pages(scope: FastifyInstance, services: Services): Promise
     dashboardPages(owner, services);
     accountPages(owner, services);
     owner.register(async (site) => {
-      requireOwnedSite(site, services.sites);
+      requireManagedSite(site, services.sites);
       rememberStack(site, services, stacks);
       sitePages(site, services, stacks);
       endpointPathForm(site, services);
       settingsPages(site, services);
+      teamPages(site, services);
     });
   });
 }

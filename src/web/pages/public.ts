@@ -18,7 +18,13 @@ export function publicPages(scope: FastifyInstance, { publicRecord }: Services, 
     if (!host)
       throw new Refusal('not-found', 'That is not the address of a site. Try one such as example.com.');
     const found = await publicRecord.statusOf(host);
-    return reply.page('status', { host, pass: found?.pass, bar: found && publicHistoryBar(found.history) });
+    const twin = found ? undefined : await publicRecord.confirmedTwinOf(host);
+    return reply.page('status', {
+      host,
+      twin,
+      pass: found?.pass,
+      bar: found && publicHistoryBar(found.history),
+    });
   }
 
   scope.get('/', ({ query }, reply) => reply.page('home', { done: confirmationIn(query) }));

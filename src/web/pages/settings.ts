@@ -1,5 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { formerSecretsAt } from '../../sites/secrets.js';
 import type { SiteChanges } from '../../sites/sites.js';
+import { suggestedFormat, WEBHOOKS } from '../../sites/webhooks/formats.js';
 import type { Site } from '../../store/records.js';
 import { textIn } from '../fields.js';
 import type { Problem } from '../problem.js';
@@ -11,15 +13,17 @@ import { refusalIn } from './render.js';
 function changesIn(body: unknown): SiteChanges {
   const sent = (name: string): boolean => Object.hasOwn(body ?? {}, name);
   return {
+    ...(sent('baseUrl') && { baseUrl: textIn(body, 'baseUrl') }),
     ...(sent('endpointPath') && { endpointPath: textIn(body, 'endpointPath') }),
     ...(sent('alertWebhookUrl') && { alertWebhookUrl: textIn(body, 'alertWebhookUrl') }),
+    ...(sent('alertWebhookFormat') && { alertWebhookFormat: textIn(body, 'alertWebhookFormat') }),
     ...(sent('published') && { published: textIn(body, 'published') === 'true' }),
     ...(sent('paused') && { paused: textIn(body, 'paused') === 'true' }),
   };
 }
 
 export function settingsPages(scope: FastifyInstance, services: Services): void {
-  const { sites, config } = services;
+  const { sites, teams, config, clock } = services;
 
   async function settings(
     request: FastifyRequest,
@@ -27,16 +31,21 @@ export function settingsPages(scope: FastifyInstance, services: Services): void 
     problem?: Problem,
   ): Promise<FastifyReply> {
     const { site, caller, body, query } = request;
+    const alertWebhookUrl = (await sites.webhookUrl(site)) ?? '';
+    const suggested = alertWebhookUrl ? suggestedFormat(new URL(alertWebhookUrl)) : undefined;
+    // The choice is left to the URL's host unless someone has made another.
+    const alertWebhookFormat = site.webhookFormat === (suggested ?? 'standard') ? '' : site.webhookFormat;
+    const { baseUrl, endpointPath } = site;
     const data = {
       site,
-      typed: {
-        endpointPath: site.endpointPath,
-        alertWebhookUrl: (await sites.webhookUrl(site)) ?? '',
-        ...changesIn(body),
-      },
+      typed: { baseUrl, endpointPath, alertWebhookUrl, alertWebhookFormat, ...changesIn(body) },
+      webhooks: WEBHOOKS,
+      suggested,
+      formerSecretEndsAt: formerSecretsAt(site, clock()).at(-1)?.expiresAt,
       signingSecret: await sites.signingSecret(site),
       alerts: (await sites.alerts(site, { limit: 20 })).items,
-      email: caller.account.email,
+      team: await teams.of(site),
+      owns: site.accountId === caller.account.id,
       onConsole: !config.smtpUrl,
       done: confirmationIn(query),
     };
@@ -62,8 +71,21 @@ export function settingsPages(scope: FastifyInstance, services: Services): void 
     sites.sendTestAlert(await sites.update(site, changesIn(body))),
   );
 
-  scope.get('/sites/:id/delete', ({ site }, reply) => reply.page('sites/delete', { site }));
-  scope.post('/sites/:id/delete', async ({ site }, reply) => {
+  scope.post('/sites/:id/address', async (request, reply) => {
+    try {
+      const site = await sites.update(request.site, { baseUrl: textIn(request.body, 'baseUrl') });
+      return reply.seeOther(`/sites/${site.id}`);
+    } catch (error) {
+      return settings(request, reply, refusalIn(error, services));
+    }
+  });
+
+  scope.get('/sites/:id/delete', ({ site, caller }, reply) => {
+    teams.requireOwner(site, caller.account);
+    return reply.page('sites/delete', { site });
+  });
+  scope.post('/sites/:id/delete', async ({ site, caller }, reply) => {
+    teams.requireOwner(site, caller.account);
     await sites.remove(site);
     return reply.seeOther('/dashboard?done=deleted');
   });

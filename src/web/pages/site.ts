@@ -16,12 +16,15 @@ import type { Stack } from './stacks.js';
 const BAR_LENGTH = 45;
 const HISTORY_PAGE = 20;
 
+function proofOf(site: Site): object {
+  return { fileUrl: tokenFileUrl(site), recordName: tokenRecordName(site) };
+}
+
 export function sitePages(scope: FastifyInstance, services: Services, stacks: Stack[]): void {
   const { sites, proofs, config } = services;
 
   async function endpointData(site: Site): Promise<object> {
-    const proof = { fileUrl: tokenFileUrl(site), recordName: tokenRecordName(site) };
-    return { site, stacks, proof, signingSecret: await sites.signingSecret(site) };
+    return { site, stacks, proof: proofOf(site), signingSecret: await sites.signingSecret(site) };
   }
 
   /** The guided set-up until a check has reached a verdict, and that verdict from then on. */
@@ -37,7 +40,7 @@ export function sitePages(scope: FastifyInstance, services: Services, stacks: St
     const meter = site.latestCheck && costMeter(site.latestCheck);
     return reply.page(
       'sites/overview',
-      { ...shared, bar, meter, ...publicLinks(config, site.host) },
+      { ...shared, bar, meter, proof: proofOf(site), ...publicLinks(config, site.host) },
       problem,
     );
   }
