@@ -1,4 +1,4 @@
-// Usage: npx tsx test/audit/fuzz.ts [seconds, default 120] [seed]
+// Usage: npm run fuzz:audit -- [seconds, default 120] [seed]
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { PIECES, PROPERTIES } from './invariants.js';
