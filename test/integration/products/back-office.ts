@@ -48,7 +48,7 @@ export async function startWithBackOffice(
       headers: { 'content-type': 'application/json' },
       body: JSON.stringify({ call: [action, ...args] }),
     });
-    if (!response.ok) throw new Error(`${action} answered ${response.status}:\n${log()}`);
+    if (!response.ok) throw new Error(`${action} answered ${response.status}:\n${log().slice(-5000)}`);
     return (await response.json()).result;
   }
 

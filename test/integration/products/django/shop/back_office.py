@@ -46,6 +46,10 @@ def add_user(name, password):
 
 
 def remove_user(name):
+    ids = [str(user.pk) for user in find(name)]
+    for session in Session.objects.all():
+        if session.get_decoded().get("_auth_user_id") in ids:
+            session.delete()
     find(name).delete()
 
 

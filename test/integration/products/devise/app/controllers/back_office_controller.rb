@@ -16,8 +16,9 @@ class BackOfficeController < ActionController::API
     User.find_by!(email: email).encrypted_password
   end
 
+  # Validation would read first, and SQLite does not wait when a reader turns writer.
   def add_user(email, password)
-    User.create!(email: email, password: password, name: 'A').permissions.clear
+    User.new(email: email, password: password, name: 'A').tap { |user| user.save!(validate: false) }.permissions.clear
   end
 
   def remove_user(email)
