@@ -2,7 +2,7 @@ import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { flawsOf, launchChromium } from '../support/browser.ts';
 import { eventually } from '../support/eventually.ts';
 import { freePort } from '../support/loopback.ts';
-import { STORAGE, startOwnerSite } from '../support/owner-site.ts';
+import { STORAGE, startOwnerSite, startOwnerSites, startReceiver } from '../support/owner-site.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { serve } from '../support/serve.ts';
 import { startService } from '../support/service.ts';
@@ -107,6 +107,79 @@ it.each([
   expect(troubles).toEqual([]);
 });
 
+it('takes a team through an invitation, a move, a new secret, a chat alert and a hand-over', async () => {
+  const service = await startService({ PORT: String(await freePort()) });
+  const [[old, next], receiver] = await Promise.all([startOwnerSites(2), startReceiver()]);
+  const site = await (await service.owner()).add(old);
+  const flaws = [];
+  const linkFor = (email, pattern) =>
+    eventually(
+      () => pattern.exec(service.printed.findLast((mail) => mail.includes(`Mail for ${email} `)))[0],
+    );
+  async function person(email) {
+    const tab = await openTab(service.url, {});
+    await tab.page.goto(`${service.url}/dashboard`);
+    await tab.page.getByLabel('Email address').fill(email);
+    await tab.press('Send me a link');
+    await tab.page.goto(await linkFor(email, /http\S+shl_\w+/));
+    await tab.press('Sign in');
+    async function see(text) {
+      await tab.see(text);
+      await tab.page.waitForLoadState();
+      flaws.push(...(await flawsOf(tab.page)), ...tab.troubles);
+    }
+    return { ...tab, see, fill: (label, text) => tab.page.getByLabel(label).fill(text) };
+  }
+
+  const owner = await person('owner@example.com');
+  await owner.follow(old.host);
+  await owner.follow('Team');
+  await owner.fill('Their email address', 'colleague@example.com');
+  await owner.press('Invite');
+  await owner.see('Invited, until');
+  await linkFor('colleague@example.com', /\/dashboard/);
+  const colleague = await person('colleague@example.com');
+  await colleague.see('From owner@example.com');
+  await colleague.press(`Accept ${old.host}`);
+
+  await colleague.follow('Settings');
+  await colleague.press('Replace the secret');
+  await colleague.see('The last one does so until');
+  await colleague.fill('Webhook URL', receiver.url);
+  await colleague.page.getByLabel('Format').selectOption('Discord');
+  await colleague.press('Save and send a test');
+  await colleague.see('By email to owner@example.com');
+  await eventually(() => expect(receiver.calls[0].json.content).toContain('this is a test alert'));
+  await colleague.fill('Address of the site', next.url);
+  await colleague.press('Change the address');
+  await colleague.see('Prove the new address');
+  next.tokenFile = await colleague.textOf('#ownership-token');
+  await colleague.press('Look for the token');
+  await colleague.page.getByText('Visitors see a pass').waitFor();
+  expect([await service.badge(old.host), await service.badge(next.host)]).toEqual([
+    'not confirmed',
+    expect.stringMatching(/^B /),
+  ]);
+
+  await owner.follow('Team');
+  await owner.page.getByLabel('New owner').selectOption('colleague@example.com');
+  await owner.see('Hand the site over');
+  await owner.press('Hand it over');
+  await owner.see('you are a member');
+  await colleague.follow('Team');
+  await colleague.press('Remove owner@example.com');
+  await colleague.see('They have seen the signing secret');
+  expect((await owner.page.goto(`${service.url}/sites/${site.id}`)).status()).toBe(404);
+
+  await owner.follow('Account');
+  await owner.fill('New address', 'new@example.com');
+  await owner.press('Send the link');
+  await owner.page.goto(await linkFor('new@example.com', /http\S+/));
+  await owner.press('Change my address');
+  await owner.see('Your address is changed');
+  expect([await owner.textOf('.lead'), flaws]).toEqual(['new@example.com', []]);
+});
+
 it('shows axe no violation on any page', { timeout: 600_000 }, async () => {
   const PORT = String(await freePort());
   const service = await startService({ PORT });
@@ -153,6 +226,13 @@ it('shows axe no violation on any page', { timeout: 600_000 }, async () => {
   await page.getByLabel('Name of a new token').fill('deploy');
   await press('Make a token');
   await inspect('a new token');
+  await page.getByLabel('New address').fill('new@example.com');
+  await press('Send the link');
+  await visit(
+    '/account/email',
+    {},
+    await eventually(() => /\?token=she_\w+/.exec(service.printed.join())[0]),
+  );
   await visit('/sites/new');
   await press('Add the site');
   await inspect('a refused site');
@@ -162,7 +242,8 @@ it('shows axe no violation on any page', { timeout: 600_000 }, async () => {
   await page.getByLabel('the endpoint has another path').fill('//elsewhere.example');
   await press('Use this path');
   await see("The endpoint must be a path on the site's own origin");
-  for (const tab of ['checks', 'endpoint', 'delete', 'settings']) await visit(`/sites/:id/${tab}`, sites.md5);
+  for (const tab of ['checks', 'endpoint', 'team', 'delete', 'settings'])
+    await visit(`/sites/:id/${tab}`, sites.md5);
   await press('Save and send a test');
   await see('Latest alerts');
   await inspect('alerts');
