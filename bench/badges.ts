@@ -11,10 +11,10 @@ import { visitBadges } from './visitors.js';
 
 const SCRIPT = fileURLToPath(new URL('badges.lua', import.meta.url));
 
-async function throughput(bench: Bench, service: Server, bare: Server, size: number): Promise<Measurement[]> {
+async function throughput(bench: Bench, servers: Server[], size: number): Promise<Measurement[]> {
   let bytesEach: number | undefined;
-  const load = (server: Server, sites: number) => async (): Promise<number> => {
-    const args = ['-t1', '-c32', '-d2s', '-s', SCRIPT, server.url, '--', String(sites), bench.sitesPort];
+  const load = (server: Server) => async (): Promise<number> => {
+    const args = ['-t1', '-c32', '-d1s', '-s', SCRIPT, server.url, '--', String(size), bench.sitesPort];
     const { stdout } = await promisify(execFile)('wrk', args);
     const [perSecond, bytes] = JSON.parse(stdout.slice(stdout.lastIndexOf('[')));
     // An error, or a badge with no pass, has another size.
@@ -22,48 +22,45 @@ async function throughput(bench: Bench, service: Server, bare: Server, size: num
     assert(Math.abs(bytes - bytesEach) < 1, `${bytes} bytes in a reply, not ${bytesEach}`);
     return perSecond;
   };
-  const [yardstick, spread, hot] = await inTurns(15, [
-    load(bare, size),
-    load(service, size),
-    load(service, 1000),
-  ]);
+  const [yardstick, spread, untuned] = await inTurns(21, servers.map(load));
   return [
-    atLeast('badges of 100,000 sites, over a bare route', spread / yardstick, 'times', 0.5),
-    atLeast('badges of 1,000 hot sites, over a bare route', hot / yardstick, 'times', 0.8),
+    atLeast('badges of 100,000 sites, over a bare route', spread / yardstick, 'times', 0.9),
     reported('badges of 100,000 sites', spread, 'a second'),
+    atLeast('badges with bin/next-tick.cjs, over without', spread / untuned, 'times', 1.05),
   ];
 }
 
+/** The bare route shows how much of the wait is for a core, which no server on this machine escapes. */
 async function latency(service: Server, bare: Server, population: Population): Promise<Measurement[]> {
-  const p99 = async ({ url }: Server): Promise<number> =>
-    quantile(await visitBadges(url, population, 30), 0.99);
-  await visitBadges(service.url, population, 10);
-  const idle = await p99(service);
+  const idle = quantile(await visitBadges(service.url, population, 10), 0.99);
   await makeDue(population, 1, Date.now());
   await sleep(5000);
   const before = await checksRecorded(service);
-  const busy = await p99(service);
-  // Shows how much of the wait is for a core, which no server on this machine escapes.
-  const bareBusy = await p99(bare);
+  const times: number[][] = [[], []];
+  for (let round = 0; round < 12; round++) {
+    for (const [index, { url }] of [service, bare].entries())
+      times[index].push(...(await visitBadges(url, population, 3)));
+  }
   const after = await checksRecorded(service);
   assert(before < after && after < population.accountIds.length, 'the sweep did not last');
+  const [busy, bareBusy] = times.map((each) => quantile(each, 0.99));
   return [
-    atMost('badge p99 in a saturating sweep, over idle', busy / idle, 'times', 5),
-    reported('badge p99, idle', idle, 'ms'),
+    atMost("badge p99 in a saturating sweep, over the bare route's", busy / bareBusy, 'times', 1.5),
     reported('badge p99 in the sweep', busy, 'ms'),
-    reported('p99 of the bare route beside that sweep', bareBusy, 'ms'),
+    reported('badge p99, idle', idle, 'ms'),
   ];
 }
 
 export async function measureBadges(bench: Bench): Promise<Measurement[]> {
   const population = await populate(bench, { size: 100_000 });
   const service = await startService(population.settings);
+  const preload = `--require ${JSON.stringify(fileURLToPath(new URL('without-next-tick.cjs', import.meta.url)))}`;
+  const untuned = await startService({ ...population.settings, NODE_OPTIONS: preload }, 'web');
   await sleep(15_000);
   const bare = await startScript('bare-server.mjs', `${service.url}/badge/${population.hostOf(0)}.svg`);
-  const results = [
-    ...(await throughput(bench, service, bare, population.size)),
-    ...(await latency(service, bare, population)),
-  ];
+  const results = await throughput(bench, [bare, service, untuned], population.size);
+  await untuned.stop();
+  results.push(...(await latency(service, bare, population)));
   await Promise.all([service.stop(), bare.stop(), population.store.close()]);
   return results;
 }

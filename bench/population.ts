@@ -27,16 +27,23 @@ export interface Population extends Core {
 interface Plan {
   size: number;
   perAccount?: number;
+  /** By default, names that lead to `sites-server.mjs`. */
+  hostOf?: (index: number) => string;
   /** What sets a site apart. By default it hashes with bcrypt 10, and is not due for hours. */
   siteOf?: (index: number) => Partial<Site>;
 }
 
 /** Fills a new database with proven sites as they stand after a week: a pass, and a full memory of salts. */
-export async function populate(bench: Bench, { size, perAccount = 100, siteOf }: Plan): Promise<Population> {
+export async function populate(bench: Bench, plan: Plan): Promise<Population> {
+  const {
+    size,
+    perAccount = 100,
+    hostOf = (index) => `s${index}.localhost:${bench.sitesPort}`,
+    siteOf,
+  } = plan;
   const settings = bench.newDatabase();
   const config = readConfig(settings);
   const core = buildCore(config, await openStorage(config));
-  const hostOf = (index: number): string => `s${index}.localhost:${bench.sitesPort}`;
   const sealedSigningSecret = await core.vault.seal(newSigningSecret());
   const now = Date.now();
 

@@ -37,9 +37,11 @@ async function listening(child: ChildProcessWithoutNullStreams): Promise<Server>
   };
 }
 
-/** The built command, as an operator runs it: both roles in one process. */
-export function startService(settings: Record<string, string>): Promise<Server> {
-  return listening(spawnCli(['serve'], { env: { ...settings, PORT: '0', ALLOW_PRIVATE_TARGETS: 'true' } }));
+/** The built command, as an operator runs it: by default both roles in one process. */
+export function startService(settings: Record<string, string>, role = 'all'): Promise<Server> {
+  return listening(
+    spawnCli(['serve', '--role', role], { env: { ...settings, PORT: '0', ALLOW_PRIVATE_TARGETS: 'true' } }),
+  );
 }
 
 export function startScript(name: string, ...args: string[]): Promise<Server> {

@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [sweep] [badges] [growth] [memory] [check] [audit] [SQLite] [MongoDB]
+// Usage: npm run bench -- [sweep] [badges] [check] [audit] [million] [soak] [SQLite] [MongoDB]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,36 +6,41 @@ import { startMongod } from '../test/support/mongo.js';
 import { measureAudit } from './audit.js';
 import { measureBadges } from './badges.js';
 import { measureCheck } from './check.js';
-import { measureGrowth } from './growth.js';
 import type { Measurement } from './measurement.js';
-import { measureMemory } from './memory.js';
+import { measureMillion } from './million.js';
 import { type Bench, OWNERSHIP_TOKEN } from './population.js';
 import { startScript } from './processes.js';
+import { measureSoak } from './soak.js';
 import { measureSweep } from './sweep.js';
 
-const PARTS = { sweep: measureSweep, badges: measureBadges, growth: measureGrowth, memory: measureMemory };
+const PARTS = { sweep: measureSweep, badges: measureBadges, million: measureMillion, soak: measureSoak };
+/** These take long, and run only when they are named. */
+const LONG = ['million', 'soak'];
+const FORMER_NAMES: Record<string, string> = { growth: 'million', memory: 'soak' };
 /** These need no service. */
 const COMMANDS = { check: measureCheck, audit: measureAudit };
 const STORES = ['SQLite', 'MongoDB'];
 const SECRET_KEY = 'a key for the benchmark, which guards nothing';
 
-const asked = process.argv.slice(2);
+const asked = process.argv.slice(2).map((name) => FORMER_NAMES[name] ?? name);
 const parts = Object.keys({ ...PARTS, ...COMMANDS });
 if (asked.some((name) => ![...parts, ...STORES].includes(name))) {
   console.error(`usage: npm run bench -- [any of ${[...parts, ...STORES].join(', ')}]`);
   process.exit(2);
 }
 
-/** Those that were named, or all if none was. */
+/** Those that were named, or all the usual ones if none was. */
 function chosen(names: string[]): string[] {
-  return names.some((name) => asked.includes(name)) ? names.filter((name) => asked.includes(name)) : names;
+  return names.some((name) => asked.includes(name))
+    ? names.filter((name) => asked.includes(name))
+    : names.filter((name) => !LONG.includes(name));
 }
 
 function print(store: string, measurements: Measurement[]): void {
   for (const { measure, value, unit, target } of measurements) {
     const figure = `${value.toFixed(value < 100 ? 2 : 0).padStart(6)} ${unit}`;
     const verdict = target ? `${target.met ? 'met' : 'MISSED'}: ${target.text}` : '';
-    console.log(`${store.padEnd(8)}${measure.padEnd(64)}${figure.padEnd(17)}${verdict}`.trimEnd());
+    console.log(`${store.padEnd(8)}${measure.padEnd(68)}${figure.padEnd(17)}${verdict}`.trimEnd());
     if (target?.met === false) process.exitCode = 1;
   }
 }

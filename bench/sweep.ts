@@ -11,8 +11,8 @@ import { startService } from './processes.js';
 import { checksRecorded } from './service-metrics.js';
 
 const SITES = 200;
-/** Six answers, each hashed by the site and again by us. */
-const HASHES_IN_A_CHECK = 12;
+/** Seven answers, each hashed by the site and again by us. */
+const HASHES_IN_A_CHECK = 14;
 
 /** What the sweep's hashes alone take on all cores, from a sample of a quarter of them. */
 async function hashingSeconds(): Promise<number> {
@@ -70,8 +70,8 @@ export async function measureSweep(bench: Bench): Promise<Measurement[]> {
   const withHanging = await sweepSeconds(bench, SITES / 10);
   const after = await hashingSeconds();
   return [
-    atMost('sweep of 200 sites, over its hashes alone', healthy / ((before + between) / 2), 'times', 1.1),
-    atMost('the same with 20 more that hang', withHanging / ((between + after) / 2), 'times', 1.15),
+    atMost('sweep of 200 sites, over its hashes alone', healthy / ((before + between) / 2), 'times', 1.05),
+    atMost('the same with 20 more that hang', withHanging / ((between + after) / 2), 'times', 1.1),
     reported('checks in the sweep', SITES / healthy, 'a second'),
     reported('checks one site at a time', await oneAtATimePerSecond(bench), 'a second'),
   ];

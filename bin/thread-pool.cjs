@@ -2,8 +2,8 @@
 const { readdirSync, stat } = require('node:fs');
 const { availableParallelism, getPriority, setPriority } = require('node:os');
 
-/** On a contended core, a thread this much nicer gets a third of the time that another gets. */
-const NICER_BY = 5;
+/** On a contended core, a thread this much nicer gets a tenth of the time that another gets. */
+const NICER_BY = 10;
 const NICEST = 19;
 
 /** Hashing may take one thread a core; the other four keep file reads and DNS moving. */

@@ -27,6 +27,8 @@ it('holds what a Map would, in order, through splits and removals', () => {
       const hosts = Array.from({ length: count }, (_, index) => hostOf(from + index));
       const passes = drop ? [] : hosts.map((host) => passOf(host, checkedAt));
       table.update(hosts, passes);
+      // Leaves hints behind, which the next step may make stale.
+      for (const host of hosts) table.get(host);
       for (const host of hosts) map.delete(host);
       for (const pass of passes) map.set(pass.host, badgePassOf(pass));
     }

@@ -1,51 +1,55 @@
-import { FINGERPRINT_BYTES, fingerprintOf } from './fingerprint.js';
-
 /** A pass as numbers. `kind` stands for its grade, algorithm and mark. */
 export type Row = [checkedAt: number, expiresAt: number, kind: number];
 
-const ROW_LENGTH = 3;
+/** Six bytes hold a time in milliseconds, and two a kind. */
+const ROW_BYTES = 14;
 const NEWLINE = 10;
 
 /** A sorted run of hosts with a row for each, held as bytes. Hosts are ASCII. Its rows can change; its hosts cannot. */
 export class Block {
   readonly size: number;
-  readonly fingerprint = new Uint8Array(FINGERPRINT_BYTES);
   /** The hosts, one to a line. */
-  readonly #lines: Buffer;
+  readonly lines: Buffer;
   /** Where each line starts, and where the last one ends. */
   readonly #starts: Uint32Array;
-  readonly #rows: Float64Array;
+  readonly #rows: Buffer;
 
   constructor(entries: [host: string, row: Row][]) {
     const text = entries.map(([host]) => `${host}\n`).join('');
     this.size = entries.length;
-    this.#lines = Buffer.alloc(text.length, text, 'latin1');
+    this.lines = Buffer.alloc(text.length, text, 'latin1');
     this.#starts = new Uint32Array(this.size + 1);
-    this.#rows = new Float64Array(this.size * ROW_LENGTH);
+    this.#rows = Buffer.alloc(this.size * ROW_BYTES);
     entries.forEach(([host, row], index) => {
       this.#starts[index + 1] = this.#startOf(index) + host.length + 1;
       this.setRow(index, row);
     });
-    fingerprintOf(this.#lines, this.fingerprint);
   }
 
   hostAt(index: number): string {
-    return this.#lines.toString('latin1', this.#startOf(index), this.#startOf(index + 1) - 1);
+    return this.lines.toString('latin1', this.#startOf(index), this.#startOf(index + 1) - 1);
   }
 
   rowAt(index: number): Row {
-    const at = index * ROW_LENGTH;
-    return [this.#rows[at], this.#rows[at + 1], this.#rows[at + 2]] as Row;
+    const at = index * ROW_BYTES;
+    return [this.#rows.readIntLE(at, 6), this.#rows.readIntLE(at + 6, 6), this.#rows.readUInt16LE(at + 12)];
   }
 
-  setRow(index: number, row: Row): void {
-    this.#rows.set(row, index * ROW_LENGTH);
+  setRow(index: number, [checkedAt, expiresAt, kind]: Row): void {
+    const at = index * ROW_BYTES;
+    this.#rows.writeIntLE(checkedAt, at, 6);
+    this.#rows.writeIntLE(expiresAt, at + 6, 6);
+    this.#rows.writeUInt16LE(kind, at + 12);
   }
 
   /** The host's index, or -1. */
   indexOf(host: string): number {
     const index = this.countUpTo(host) - 1;
-    return index >= 0 && this.#compare(index, host) === 0 ? index : -1;
+    return this.hasAt(index, host) ? index : -1;
+  }
+
+  hasAt(index: number, host: string): boolean {
+    return index >= 0 && index < this.size && this.#compare(index, host) === 0;
   }
 
   /** How many of the hosts sort before this one, or are it. */
@@ -55,10 +59,10 @@ export class Block {
 
   /** The hosts from an index on that hold the text, which has no newline. */
   *containing(text: Buffer, from: number): Iterable<string> {
-    for (let at = this.#lines.indexOf(text, this.#startOf(from)); at >= 0; ) {
+    for (let at = this.lines.indexOf(text, this.#startOf(from)); at >= 0; ) {
       const next = countWhile(this.size, (index) => this.#startOf(index) <= at);
       yield this.hostAt(next - 1);
-      at = this.#lines.indexOf(text, this.#startOf(next));
+      at = this.lines.indexOf(text, this.#startOf(next));
     }
   }
 
@@ -70,11 +74,11 @@ export class Block {
   #compare(index: number, host: string): number {
     const start = this.#startOf(index);
     for (let at = 0; at < host.length; at++) {
-      const byte = this.#lines[start + at] as number;
+      const byte = this.lines[start + at] as number;
       if (byte === NEWLINE) return -1;
       if (byte !== host.charCodeAt(at)) return byte - host.charCodeAt(at);
     }
-    return this.#lines[start + host.length] === NEWLINE ? 0 : 1;
+    return this.lines[start + host.length] === NEWLINE ? 0 : 1;
   }
 }
 

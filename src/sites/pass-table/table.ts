@@ -1,10 +1,12 @@
 import type { Pass } from '../../store/records.js';
 import type { ShownPass } from '../../store/store.js';
 import { Block, countWhile, type Row } from './block.js';
-import { mayHold } from './fingerprint.js';
+import { Fingerprints } from './fingerprints.js';
 
 /** Small enough to rebuild in a millisecond, and to leave most of its fingerprint's bits unset. */
 const MAX_BLOCK = 600;
+
+const HINTS = 2 ** 19;
 
 /** What a badge shows of a pass. */
 export interface BadgePass extends Omit<Pass, 'signInPath'> {
@@ -17,6 +19,12 @@ export function badgePassOf({ grade, algorithm, checkedAt, expiresAt, signInPath
   return { grade, algorithm, checkedAt, expiresAt, signInVerified: signInPath !== null };
 }
 
+function hintFor(host: string): number {
+  let hash = 0;
+  for (let at = 0; at < host.length; at++) hash = Math.imul(hash ^ host.charCodeAt(at), 0x0100_0193);
+  return (hash ^ (hash >>> 15)) & (HINTS - 1);
+}
+
 /**
  * Passes by host, in order. A million of them in a `Map` would take several times the memory, and a search
  * would have to read them all. Here they are bytes in blocks, and a search skips most blocks unread.
@@ -26,13 +34,28 @@ export class PassTable {
   readonly #blocks = [new Block([])];
   /** Between each two blocks, the least host that belongs in the second. */
   readonly #bounds: string[] = [];
+  readonly #fingerprints = new Fingerprints();
+  /** Each block's slot among the fingerprints. Kept apart, so that a search touches no block that it skips. */
+  readonly #slots = this.#blocks.map(({ lines }) => this.#fingerprints.add(lines));
   readonly #kinds: Kind[] = [];
+  /** Where a host was last found, which spares most badges two binary searches. A hint is checked before use. */
+  readonly #hints = new Uint32Array(HINTS);
+
+  get size(): number {
+    return this.#blocks.reduce((sum, { size }) => sum + size, 0);
+  }
 
   get(host: string): BadgePass | undefined {
-    const block = this.#blocks[this.#placeOf(host)] as Block;
-    const index = block.indexOf(host);
-    if (index < 0) return undefined;
-    const [checkedAt, expiresAt, kind] = block.rowAt(index);
+    const hint = hintFor(host);
+    let place = Math.floor((this.#hints[hint] as number) / MAX_BLOCK);
+    let index = (this.#hints[hint] as number) % MAX_BLOCK;
+    if (!this.#blocks[place]?.hasAt(index, host)) {
+      place = this.#placeOf(host);
+      index = (this.#blocks[place] as Block).indexOf(host);
+      if (index < 0) return undefined;
+      this.#hints[hint] = place * MAX_BLOCK + index;
+    }
+    const [checkedAt, expiresAt, kind] = (this.#blocks[place] as Block).rowAt(index);
     const { grade, algorithm, signInVerified } = this.#kinds[kind] as Kind;
     return { grade, algorithm, checkedAt, expiresAt, signInVerified };
   }
@@ -70,9 +93,10 @@ export class PassTable {
     const hosts: string[] = [];
     if (!/^[!-~]+$/.test(text)) return hosts;
     const bytes = Buffer.from(text);
-    const isWorthReading = mayHold(bytes);
-    for (const block of this.#blocks.slice(this.#placeOf(after))) {
-      if (!isWorthReading(block.fingerprint)) continue;
+    const isWorthReading = this.#fingerprints.mayHold(bytes);
+    for (let place = this.#placeOf(after); place < this.#slots.length; place++) {
+      if (!isWorthReading(this.#slots[place] as number)) continue;
+      const block = this.#blocks[place] as Block;
       for (const host of block.containing(bytes, block.countUpTo(after))) {
         if (hosts.push(host) === limit) return hosts;
       }
@@ -107,18 +131,17 @@ export class PassTable {
       .filter((entry): entry is [string, Row] => entry[1] !== null)
       .sort(([a], [b]) => (a < b ? -1 : 1));
 
-    if (entries.length === 0 && place > 0) {
-      this.#blocks.splice(place, 1);
-      this.#bounds.splice(place - 1, 1);
-      return;
-    }
-    const count = Math.max(1, Math.ceil(entries.length / MAX_BLOCK));
+    const count = Math.ceil(entries.length / MAX_BLOCK) || (place === 0 ? 1 : 0);
     const edge = (part: number): number => Math.floor((part * entries.length) / count);
     const blocks = Array.from(
       { length: count },
       (_, part) => new Block(entries.slice(edge(part), edge(part + 1))),
     );
+
+    this.#fingerprints.remove(this.#slots[place] as number);
+    this.#slots.splice(place, 1, ...blocks.map(({ lines }) => this.#fingerprints.add(lines)));
     this.#blocks.splice(place, 1, ...blocks);
-    this.#bounds.splice(place, 0, ...blocks.slice(1).map((block) => block.hostAt(0)));
+    if (count === 0) this.#bounds.splice(place - 1, 1);
+    else this.#bounds.splice(place, 0, ...blocks.slice(1).map((block) => block.hostAt(0)));
   }
 }

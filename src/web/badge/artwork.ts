@@ -10,9 +10,11 @@ export const BADGE_FORMATS = ['svg', 'png', 'json'] as const;
 export type BadgeFormat = (typeof BADGE_FORMATS)[number];
 
 export interface Artwork {
-  body: Buffer | string;
+  /** One character for each byte. Node sends such a string in one write with the headers, and encodes nothing. */
+  bytes: string;
   etag: string;
-  headers: Record<string, string>;
+  /** Names and values in turn. */
+  headers: string[];
 }
 
 interface Wording {
@@ -54,10 +56,12 @@ function artwork(format: BadgeFormat, body: Buffer | string): Artwork {
   const etag = `"${createHash('sha256').update(body).digest('base64url').slice(0, 16)}"`;
   // A cache may keep the badge but must ask before each use: a pass can end at any moment.
   const headers = { 'content-type': TYPES[format], 'cache-control': 'no-cache, max-age=0', etag };
+  const cors = format === 'json' && { 'access-control-allow-origin': '*' };
+  const bytes = Buffer.from(body).toString('latin1');
   return {
-    body,
+    bytes,
     etag,
-    headers: format === 'json' ? { ...headers, 'access-control-allow-origin': '*' } : headers,
+    headers: Object.entries({ ...headers, ...cors, 'content-length': String(bytes.length) }).flat(),
   };
 }
 

@@ -8,9 +8,11 @@ import { type Artwork, BADGE_FORMATS, BadgeArtwork, type BadgeFormat } from './a
 
 type Sent = FastifyReply | Promise<FastifyReply>;
 
-function send(request: FastifyRequest, reply: FastifyReply, { body, etag, headers }: Artwork): FastifyReply {
-  reply.headers(headers);
-  return request.headers['if-none-match']?.includes(etag) ? reply.code(304).send() : reply.send(body);
+/** The headers and bytes are ready, so they go straight to the socket. Node leaves the body out of a 304 or a HEAD. */
+function send(request: FastifyRequest, reply: FastifyReply, { bytes, etag, headers }: Artwork): FastifyReply {
+  const status = request.headers['if-none-match']?.includes(etag) ? 304 : 200;
+  reply.hijack().raw.writeHead(status, headers).end(bytes, 'latin1');
+  return reply;
 }
 
 /** The hottest path in the service: when memory has the answer, no promise is made. */

@@ -11,7 +11,7 @@ const IDLE_MB = 150;
 const SOAK_SECONDS = 600;
 
 /** One service lives through it all: a minute with nothing due, then ten with every site due. */
-export async function measureMemory(bench: Bench): Promise<Measurement[]> {
+export async function measureSoak(bench: Bench): Promise<Measurement[]> {
   const dueAt = Date.now() + 150_000;
   const population = await populate(bench, {
     size: 100_000,
