@@ -12,7 +12,7 @@ const invite = (owner, site, email) => owner.call('POST', `/sites/${site.id}/inv
 const statusOf = async (person, method, path, body) => (await person.call(method, path, body)).status;
 const mailsTo = (service, email) => service.printed.filter((mail) => mail.includes(`Mail for ${email} `));
 
-export async function join(service, owner, site, email = COLLEAGUE) {
+async function join(service, owner, site, email = COLLEAGUE) {
   const member = await service.owner(email);
   const { body } = await invite(owner, site, email);
   expect(await statusOf(member, 'POST', `/invitations/${body.id}/accept`)).toBe(200);

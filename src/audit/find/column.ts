@@ -89,7 +89,7 @@ export function severalColumns(columns: ColumnId[]): UnreadableExport {
   );
 }
 
-export function isNamedForPasswords({ name, sample }: Column): boolean {
+function isNamedForPasswords({ name, sample }: Column): boolean {
   if (!mayBePasswordName(name)) return false;
   return isPasswordName(name) || sample.size === 0 || ![...sample.values()].every(isFlagOrDate);
 }

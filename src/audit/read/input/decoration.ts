@@ -15,7 +15,7 @@ const REMARKS = [
 ];
 
 /** A line drawn around a table or under its header. */
-export function isRule(text: string): boolean {
+function isRule(text: string): boolean {
   return /^[-─+|┌├└┬┼┴┐┤┘,;:\s]+$/.test(text) && /[-─]{2}/.test(text);
 }
 

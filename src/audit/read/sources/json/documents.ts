@@ -31,7 +31,7 @@ interface Frame {
   commas: number;
 }
 
-export const MAX_DEPTH = 64;
+const MAX_DEPTH = 64;
 
 const PHPMYADMIN_TABLE = /^\{\s*"type":\s*"table",\s*"name":\s*"([^"]+)"(?:,\s*"database":\s*"([^"]+)")?/;
 
