@@ -8,8 +8,8 @@ import { visiblePass } from './visibility.js';
 const POLL_MS = 500;
 /** Memory speaks for the store this long after a poll began, which keeps the promise of five seconds. */
 const TRUST_MS = 4 * SECOND;
-/** After a longer gap, the tombstone of a removed site may be gone. */
-const MAX_GAP_MS = MINUTE;
+/** After a longer gap, the tombstone of a removed site may be gone. A whole reload must fit inside it. */
+const MAX_GAP_MS = 5 * MINUTE;
 /** A backstop for a write so slow that the feed had moved on before it landed. */
 const RELOAD_MS = 30 * MINUTE;
 const LOOK_UP_MS = 2 * SECOND;
