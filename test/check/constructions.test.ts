@@ -1,6 +1,7 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
 import bcrypt from 'bcrypt';
 import { describe, expect, it } from 'vitest';
+import { newChallenge } from '../../src/check/ask/questions.js';
 import { readAnswer } from '../../src/hashes/answer.js';
 import { derive } from '../../src/hashes/derive.js';
 import { cheapHash, checkSite, isLongProbe, strongHash } from './sites.js';
@@ -52,6 +53,10 @@ describe('a stand-in pepper is recomputed, at one hash an answer once it is foun
     const result = await checkSite(answering(hash, 40));
     expect([result.codes, laterHashes(result)]).toEqual([['low-cost', 'peppered'], 6]);
   });
+});
+
+it('sends no challenge whose letters could pass for part of a stand-in', () => {
+  expect(Array.from({ length: 200 }, newChallenge).join('')).not.toMatch(/x/i);
 });
 
 describe('a peppered site', () => {

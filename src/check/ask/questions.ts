@@ -7,8 +7,9 @@ import { UNICODE_SUSPECTS } from '../recompute/changes/unicode.js';
 import { hasZeroInADigest } from '../recompute/constructions/pre-hashes.js';
 import type { FindingCode, TestId } from '../titles.js';
 
-const UPPER = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';
-const LOWER = 'abcdefghijklmnopqrstuvwxyz';
+// No x, which a stand-in pepper is made of: at a password's end it would pass for a byte of the pepper.
+const UPPER = 'ABCDEFGHIJKLMNOPQRSTUVWYZ';
+const LOWER = 'abcdefghijklmnopqrstuvwyz';
 const DIGITS = '0123456789';
 /** Password policies count it as a symbol, and no usual escaping or filter touches it. */
 const SYMBOL = '!';
