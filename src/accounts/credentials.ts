@@ -86,6 +86,10 @@ export class Credentials {
     return this.deps.store.credentials.remove(id, subject);
   }
 
+  async revokeAll(kind: Kind, subject: string, exceptId?: string): Promise<void> {
+    for (const { id } of await this.list(kind, subject)) if (id !== exceptId) await this.revoke(id, subject);
+  }
+
   #isLive(credential: Credential, kind: Kind): boolean {
     if (credential.kind !== kind) return false;
     if (credential.expiresAt === null) return true;

@@ -21,8 +21,8 @@ interface Dependencies {
 export class EmailChange {
   constructor(private readonly deps: Dependencies) {}
 
-  /** Does the same whether or not the new address has an account. Returns it as it will be stored. */
-  async request(account: Account, typedEmail: string): Promise<string> {
+  /** Does the same whether or not the new address has an account. */
+  async request(account: Account, typedEmail: string): Promise<void> {
     const { accounts, credentials, letters, quotas, baseUrl } = this.deps;
     const email = parseEmail(typedEmail);
     const refuse = (message: string): Refusal => new Refusal('refused', message, { field: 'email' });
@@ -36,8 +36,7 @@ export class EmailChange {
       'That mailbox has had several links just now.',
     );
 
-    for (const { id } of await credentials.list('email-change', account.id))
-      await credentials.revoke(id, account.id);
+    await credentials.revokeAll('email-change', account.id);
     const secret = await credentials.issue('email-change', account.id, email);
     const text = [
       'To move your account to this address, open this link where you are signed in, and press the button:',
@@ -49,7 +48,6 @@ export class EmailChange {
       subject: 'Confirm your new address at SaltedHashed',
       text,
     }));
-    return email;
   }
 
   /** The address that a link would move this account to. Does not spend it. */
@@ -80,9 +78,7 @@ export class EmailChange {
 
     // The old mailbox may be in other hands, so what it opened is closed.
     await store.credentials.removeOfSubject(account.email);
-    for (const session of await credentials.list('session', account.id)) {
-      if (session.id !== credential.id) await credentials.revoke(session.id, account.id);
-    }
+    await credentials.revokeAll('session', account.id, credential.id);
     return { ...account, email };
   }
 

@@ -11,6 +11,11 @@ export function teamOf({ accountId, memberIds }: Site): string[] {
   return [accountId, ...memberIds];
 }
 
+/** For an account that has the site. */
+export function roleOf(site: Site, accountId: string): 'owner' | 'member' {
+  return site.accountId === accountId ? 'owner' : 'member';
+}
+
 /** No password is posted to a site unless this holds. */
 export function isCheckable(site: Site): boolean {
   return site.ownership.state === 'proven' && !site.paused && !site.suspended;

@@ -3,6 +3,7 @@ import type { Caller } from '../../accounts/credentials.js';
 import { titled } from '../../check/titles.js';
 import { titledFindings } from '../../sites/notices.js';
 import { isCheckPending, nextCheckAt } from '../../sites/schedule.js';
+import { roleOf } from '../../sites/state.js';
 import { visiblePass } from '../../sites/visibility.js';
 import type { Account, Alert, Check, Invitation, Site } from '../../store/records.js';
 import { isoTime } from '../dates.js';
@@ -57,7 +58,7 @@ export async function siteJson(
   const next = nextCheckAt(site);
   return {
     id,
-    role: site.accountId === account.id ? 'owner' : 'member',
+    role: roleOf(site, account.id),
     baseUrl,
     host,
     endpointPath,

@@ -1,5 +1,6 @@
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
 import type { FastifyInstance } from 'fastify';
+import { roleOf } from '../../sites/state.js';
 import { textIn } from '../fields.js';
 import type { Services } from '../services.js';
 import { operationsOn } from './operation.js';
@@ -22,7 +23,7 @@ export function teamRoutes(scope: FastifyInstance, services: Services): void {
       items: (await teams.of(site)).map(({ id, email }) => ({
         id,
         email,
-        role: id === site.accountId ? 'owner' : 'member',
+        role: roleOf(site, id),
       })),
       next: null,
     }),

@@ -26,13 +26,16 @@ export function teamPages(scope: FastifyInstance, services: Services): void {
     return reply.page('sites/team', data, problem);
   }
 
-  function action(path: string, done: string, act: (request: FastifyRequest) => Promise<unknown>): void {
+  function action(
+    path: string,
+    done: string,
+    act: (request: FastifyRequest) => Promise<unknown>,
+    next?: string,
+  ): void {
     scope.post(`/sites/:id/${path}`, async (request, reply) => {
       try {
         await act(request);
-        return reply.seeOther(
-          `${done === 'left' ? '/dashboard' : `/sites/${request.site.id}/team`}?done=${done}`,
-        );
+        return reply.seeOther(`${next ?? `/sites/${request.site.id}/team`}?done=${done}`);
       } catch (error) {
         return team(request, reply, refusalIn(error, services));
       }
@@ -52,5 +55,10 @@ export function teamPages(scope: FastifyInstance, services: Services): void {
   action('hand-over', 'handed-over', ({ site, caller, body }) =>
     teams.handOver(site, caller.account, textIn(body, 'member')),
   );
-  action('leave', 'left', ({ site, caller }) => teams.remove(site, caller.account, caller.account.id));
+  action(
+    'leave',
+    'left',
+    ({ site, caller }) => teams.remove(site, caller.account, caller.account.id),
+    '/dashboard',
+  );
 }
