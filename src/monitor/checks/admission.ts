@@ -54,34 +54,57 @@ function countFairly(checks: InHand[]): number {
   return countByAccount(checks).reduce((sum, [, count]) => sum + Math.min(count, FAIR_SHARE), 0);
 }
 
-const isRequested = ({ requested }: InHand): boolean => requested;
+/** The checks in hand, sorted as the lanes count them. */
+interface Hand {
+  all: InHand[];
+  working: InHand[];
+  active: InHand[];
+  /** How many checks make one load. */
+  load: number;
+}
+
+function hasRoom(lane: Lane['name'], { working, active, load }: Hand): boolean {
+  const activeCount = lane === 'backlog' ? active.length : countFairly(active);
+  return working.length < CLOSES_AT[lane].working * load && activeCount < CLOSES_AT[lane].active * load;
+}
+
+const isCrowded = ({ all }: Hand): boolean => all.length >= CROWDED;
+const requestedOf = (checks: InHand[]): InHand[] => checks.filter(({ requested }) => requested);
+
+function backlogLane(hand: Hand, now: number): Lane | undefined {
+  if (isCrowded(hand) || !hasRoom('backlog', hand)) return undefined;
+  const skipAccounts = accountsWith(LOADS_FOR_ONE_ACCOUNT * hand.load, hand.active);
+  return { name: 'backlog', dueBy: now, skipAccounts };
+}
+
+/** What counts against an account's share of the requested lane: the tighter things are, the more. */
+function countedAsRequests(hand: Hand): InHand[] {
+  if (isCrowded(hand)) return hand.all;
+  const serversAreQueueing = hand.active.length >= CLOSES_AT.backlog.active * hand.load;
+  return requestedOf(serversAreQueueing ? hand.active : hand.working);
+}
+
+function requestedLane(hand: Hand): Lane | undefined {
+  if (!hasRoom('requested', hand)) return undefined;
+  const skipAccounts = [
+    ...accountsWith(FAIR_SHARE, countedAsRequests(hand)),
+    ...accountsWith(LOADS_FOR_ONE_ACCOUNT * hand.load, requestedOf(hand.all)),
+  ];
+  return { name: 'requested', dueBy: AT_ONCE, skipAccounts };
+}
+
+function fairLane(hand: Hand, now: number): Lane | undefined {
+  if (!hasRoom('fair', hand)) return undefined;
+  return { name: 'fair', dueBy: now, skipAccounts: accountsWith(FAIR_SHARE, hand.all) };
+}
 
 export function openLanes(inHand: InHand[], hashingSlots: number, now: number): Lane[] {
   if (inHand.length >= MAX_IN_HAND) return [];
-  const load = Math.max(16, 8 * hashingSlots);
-  const accountLimit = LOADS_FOR_ONE_ACCOUNT * load;
-  const crowded = inHand.length >= CROWDED;
-  const working = inHand.filter(({ pace }) => pace === 'working');
-  const active = inHand.filter(({ pace }) => pace !== 'hanging');
-  const isOpen = (lane: Lane['name'], activeCount: number): boolean =>
-    working.length < CLOSES_AT[lane].working * load && activeCount < CLOSES_AT[lane].active * load;
-
-  const lanes: Lane[] = [];
-  if (!crowded && isOpen('backlog', active.length)) {
-    lanes.push({ name: 'backlog', dueBy: now, skipAccounts: accountsWith(accountLimit, active) });
-  }
-  if (isOpen('requested', countFairly(active))) {
-    // An account gets its share of this lane. The tighter things are, the more of its checks count against it.
-    const queueing = active.length >= CLOSES_AT.backlog.active * load;
-    const counted = crowded ? inHand : (queueing ? active : working).filter(isRequested);
-    const skipAccounts = [
-      ...accountsWith(FAIR_SHARE, counted),
-      ...accountsWith(accountLimit, inHand.filter(isRequested)),
-    ];
-    lanes.push({ name: 'requested', dueBy: AT_ONCE, skipAccounts });
-  }
-  if (isOpen('fair', countFairly(active))) {
-    lanes.push({ name: 'fair', dueBy: now, skipAccounts: accountsWith(FAIR_SHARE, inHand) });
-  }
-  return lanes;
+  const hand: Hand = {
+    all: inHand,
+    working: inHand.filter(({ pace }) => pace === 'working'),
+    active: inHand.filter(({ pace }) => pace !== 'hanging'),
+    load: Math.max(16, 8 * hashingSlots),
+  };
+  return [backlogLane(hand, now), requestedLane(hand), fairLane(hand, now)].flatMap((lane) => lane ?? []);
 }
