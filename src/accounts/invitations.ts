@@ -1,4 +1,4 @@
-import { type Clock, DAY, describeDuration } from '../duration.js';
+import { CLOCK_SKEW_MS, type Clock, DAY, describeDuration } from '../duration.js';
 import type { Mail } from '../net/mail.js';
 import { Refusal, spendOrRefuse } from '../sites/refusal.js';
 import type { SiteWriter } from '../sites/site-writer.js';
@@ -47,7 +47,10 @@ export class Invitations {
   constructor(private readonly deps: Dependencies) {}
 
   open({ invitations }: Site): Invitation[] {
-    return invitations.filter(({ expiresAt }) => expiresAt > this.deps.clock());
+    const now = this.deps.clock();
+    // One that was made while the clock ran ahead would otherwise outlive its term by as much.
+    const latestEnd = now + LIFE_MS + CLOCK_SKEW_MS;
+    return invitations.filter(({ expiresAt }) => now < expiresAt && expiresAt <= latestEnd);
   }
 
   /** Nothing that is done before it returns depends on whether the address has an account. */

@@ -61,13 +61,14 @@ export function describeTeams(newDatabase) {
       expect((await invite(owner, site, COLLEAGUE)).status).toBe(409);
     });
 
-    it('ends when it is withdrawn, declined or a week old', async () => {
+    it('ends when it is withdrawn, declined, a week old or dated in the future', async () => {
       const { service, owner, site, here } = await world();
       const colleague = await service.owner(COLLEAGUE);
       const endings = [
         async (id) => expect(await statusOf(owner, 'DELETE', `${here}/invitations/${id}`)).toBe(204),
         async (id) => expect(await statusOf(colleague, 'DELETE', `/invitations/${id}`)).toBe(204),
         () => service.advance(7 * DAY),
+        () => service.advance(-DAY),
       ];
       for (const end of endings) {
         const { id } = (await invite(owner, site, COLLEAGUE)).body;
