@@ -6,12 +6,14 @@ import { problemOf, sendProblem } from '../problem.js';
 import type { Services } from '../services.js';
 import { accountRoutes } from './account-routes.js';
 import { acceptJson } from './json-input.js';
+import { answerJson } from './json-output.js';
 import { siteListRoutes, siteRoutes } from './site-routes.js';
 import { teamRoutes } from './team-routes.js';
 
 /** Everything under `/api`. It takes bearer tokens and never cookies, so it needs no CSRF protection. */
 export async function api(scope: FastifyInstance, services: Services): Promise<void> {
   acceptJson(scope);
+  answerJson(scope);
   scope.setErrorHandler((error, _request, reply) => sendProblem(reply, problemOf(error, services)));
   scope.setNotFoundHandler((_request, reply) =>
     sendProblem(reply, {
