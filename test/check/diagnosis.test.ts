@@ -2,7 +2,7 @@ import { createHash, pbkdf2Sync, randomBytes } from 'node:crypto';
 import bcrypt from 'bcrypt';
 import { describe, expect, it } from 'vitest';
 import { estimateMs } from '../../src/hashes/limits.js';
-import { cheapHash, checkSite, isSymbolProbe, strongHash } from './sites.js';
+import { cheapHash, checkSite, isSymbolProbe, modestHash, strongHash } from './sites.js';
 
 const replacing = (table) => (text) => text.replace(/[&<>"']/g, (character) => table[character] ?? character);
 const named = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
@@ -123,7 +123,7 @@ describe('a site that changes the password', () => {
   });
 
   it('does not pass when only a probe is unexplained', async () => {
-    const { outcome, findings } = await checkSite((p) => strongHash(isSymbolProbe(p) ? `${p}?` : p));
+    const { outcome, findings } = await checkSite((p) => modestHash(isSymbolProbe(p) ? `${p}?` : p));
     expect(outcome).toBe('unproven');
     expect(findings[0].message).toContain('quotes');
   });

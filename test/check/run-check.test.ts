@@ -14,6 +14,7 @@ import {
   isLongProbe,
   isSymbolProbe,
   isUnicodeProbe,
+  modestHash,
   strongHash,
   withSite,
 } from './sites.js';
@@ -102,8 +103,8 @@ describe('the worst answer decides', () => {
   });
 
   it.each([0, 2, 4])('when answer %i is a hash of something else', async (odd) => {
-    const answer = (password, index) => sound(index === odd ? 'something else' : password);
-    expect(await checkSite(answer)).toMatchObject({ outcome: 'unproven', codes: ['mismatch'] });
+    const answer = (password, index) => modestHash(index === odd ? 'something else' : password);
+    expect(await checkSite(answer)).toMatchObject({ outcome: 'unproven', codes: ['mismatch', 'low-cost'] });
   });
 
   it('and gives the report its parameters', async () => {

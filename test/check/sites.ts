@@ -12,6 +12,9 @@ const unpadded = (bytes) => bytes.toString('base64').replaceAll('=', '');
 export const strongHash = (password, options = {}) =>
   argon2.hash(password, { memoryCost: 7168, timeCost: 5, parallelism: 1, ...options });
 
+/** Passes with a B, at a ninth of the work. */
+export const modestHash = (password) => strongHash(password, { memoryCost: 4096, timeCost: 1 });
+
 /** Nearly free, for tests that look at findings other than its low cost. */
 export function cheapHash(password, { salt = randomBytes(16), iterations = 1, bytes = 32 } = {}) {
   return `$pbkdf2-sha256$i=${iterations}$${unpadded(salt)}$${unpadded(pbkdf2Sync(password, salt, iterations, bytes, 'sha256'))}`;

@@ -4,7 +4,7 @@ import { publicNetworkFor } from '../support/named-sites.ts';
 import { startOwnerSite, startOwnerSiteWithLogin, WITH_LOGIN } from '../support/owner-site.ts';
 import { startService } from '../support/service.ts';
 
-const MARKED = /^B · bcrypt · [\d-]+ · sign-in verified$/;
+const MARKED = /^B · Argon2id · [\d-]+ · sign-in verified$/;
 
 async function verifiedSite(settings) {
   const [service, server] = await Promise.all([startService(settings), startOwnerSiteWithLogin()]);
@@ -34,7 +34,7 @@ it('drops the mark at once, and tells the owner after two checks and when it ret
   server.accepts = () => false;
   await service.nextScheduledCheck(site);
   expect([await service.badge(server.host), await events()]).toEqual([
-    expect.stringMatching(/^B · bcrypt · [\d-]+$/),
+    expect.stringMatching(/^B · Argon2id · [\d-]+$/),
     [],
   ]);
   await service.nextScheduledCheck(site);

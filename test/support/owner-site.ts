@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import bcrypt from 'bcrypt';
 import { onTestFinished } from 'vitest';
 import { startLoginSite } from '../check/login-site.ts';
+import { modestHash } from '../check/sites.ts';
 import { listen } from './loopback.ts';
 
 /** How many passwords a sound site gets in a check, when it offers no sign-in. */
@@ -10,8 +11,7 @@ export const POSTS_IN_A_CHECK = 7;
 /** Ways to store a password. A number is an HTTP status to answer with instead. */
 export const STORAGE = {
   strong: (password) => bcrypt.hash(password, 10),
-  /** Passes with a B, at an eighth of the work. */
-  modest: (password) => bcrypt.hash(password, 7),
+  modest: (password) => modestHash(password),
   md5: (password) => createHash('md5').update(password).digest('hex'),
   opaque: (password) => `vault:${createHash('sha1').update(`key${password}`).digest('base64')}`,
   down: () => 503,

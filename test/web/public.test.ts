@@ -85,7 +85,7 @@ it('draws the badge in three formats, and makes caches ask again each time', asy
 async function historyBarOf({ service, server }) {
   const answer = await fetch(`${service.url}/status/${server.host}`);
   const page = await answer.text();
-  expect(page).not.toMatch(/md5|low-cost|cost 7|unreachable/i);
+  expect(page).not.toMatch(/md5|low-cost|m=4096|unreachable/i);
   expect(answer.headers.getSetCookie()).toEqual([]);
   const cells = page.matchAll(/<span class="(\w+)" title="([^"]*)"/g);
   return [...cells].map(([, tone, says]) => `${tone} ${says.replace(/^\d{4}-\d\d-\d\d/, 'DAY')}`);
