@@ -91,7 +91,7 @@ function details({ tests, findings, policy }: TitledReport, facts: Fact[]): stri
 }
 
 /** The options can only raise the bar: a failed check never exits with 0. */
-function exitCodeOf(report: Report, options: VerdictOptions): number {
+export function exitCodeOf(report: Report, options: VerdictOptions): number {
   if (report.grade === null) return EXIT.inconclusive;
   return report.outcome === 'passed' ? (shortfallOf(report, options)?.[1] ?? EXIT.passed) : EXIT.failed;
 }
