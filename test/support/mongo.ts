@@ -5,7 +5,7 @@ import { MongoClient } from 'mongodb';
 import { MongoMemoryReplSet, MongoMemoryServer } from 'mongodb-memory-server-core';
 
 // Without the one that .ci/install-tools leaves, or MONGOMS_SYSTEM_BINARY, the library downloads its own.
-const INSTALLED = fileURLToPath(new URL('../../.cache/mongod', import.meta.url));
+const INSTALLED = fileURLToPath(new URL('../../.cache/mongodb/bin/mongod', import.meta.url));
 if (existsSync(INSTALLED)) process.env.MONGOMS_SYSTEM_BINARY ??= INSTALLED;
 process.env.MONGOMS_SYSTEM_BINARY_VERSION_CHECK = 'false';
 
