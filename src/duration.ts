@@ -6,6 +6,11 @@ export const DAY = 24 * HOUR;
 /** How far the clocks of two of our machines may differ. A date further ahead came from a wrong clock. */
 export const CLOCK_SKEW_MS = MINUTE;
 
+/** A term that starts in the future is not running: made while the clock ran ahead, it would last too long. */
+export function isWithinTerm(now: number, term: { start: number; end: number }): boolean {
+  return term.start <= now + CLOCK_SKEW_MS && now < term.end;
+}
+
 const UNITS = [
   { suffix: 'd', word: 'day', ms: DAY },
   { suffix: 'h', word: 'hour', ms: HOUR },

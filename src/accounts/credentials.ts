@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { CLOCK_SKEW_MS, type Clock, DAY, MINUTE } from '../duration.js';
+import { type Clock, DAY, isWithinTerm, MINUTE } from '../duration.js';
 import { Refusal } from '../sites/refusal.js';
 import { type Account, type Credential, newId } from '../store/records.js';
 import type { Store } from '../store/store.js';
@@ -93,8 +93,6 @@ export class Credentials {
   #isLive(credential: Credential, kind: Kind): boolean {
     if (credential.kind !== kind) return false;
     if (credential.expiresAt === null) return true;
-    // One that was made while the clock ran ahead would otherwise outlive its term by as much.
-    const now = this.deps.clock();
-    return credential.createdAt <= now + CLOCK_SKEW_MS && now < credential.expiresAt;
+    return isWithinTerm(this.deps.clock(), { start: credential.createdAt, end: credential.expiresAt });
   }
 }

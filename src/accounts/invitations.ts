@@ -1,4 +1,4 @@
-import { CLOCK_SKEW_MS, type Clock, DAY, describeDuration } from '../duration.js';
+import { type Clock, DAY, describeDuration, isWithinTerm } from '../duration.js';
 import type { Mail } from '../net/mail.js';
 import { Refusal, spendOrRefuse } from '../sites/refusal.js';
 import type { SiteWriter } from '../sites/site-writer.js';
@@ -48,9 +48,7 @@ export class Invitations {
 
   open({ invitations }: Site): Invitation[] {
     const now = this.deps.clock();
-    // One that was made while the clock ran ahead would otherwise outlive its term by as much.
-    const latestEnd = now + LIFE_MS + CLOCK_SKEW_MS;
-    return invitations.filter(({ expiresAt }) => now < expiresAt && expiresAt <= latestEnd);
+    return invitations.filter(({ expiresAt: end }) => isWithinTerm(now, { start: end - LIFE_MS, end }));
   }
 
   /** Nothing that is done before it returns depends on whether the address has an account. */
