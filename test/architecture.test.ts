@@ -21,7 +21,7 @@ const ROOMS = [
 const RESERVED = [
   [/^(fastify|@fastify\/)/, /^(web|service)\//],
   [/^mongodb$/, /^store\/mongo\//],
-  [/^libsql$/, /^(store\/sqlite|audit\/read)\//],
+  [/^@photostructure\/sqlite$/, /^(store\/sqlite|audit\/read)\//],
   [/^store\/(mongo|sqlite)\//, /^(store\/(mongo|sqlite)|service)\//],
   [/^(htmlparser2|tough-cookie)$/, /^check\/ask\/sign-in\//],
   [/^(bcrypt|argon2)$/, /^(hashes|cli\/demo)\//],

@@ -9,9 +9,13 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
-import Database from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { readSqlite } from '../../src/audit/read/sources/sqlite.js';
 import { bcrypt, censusOfFile, countsIn, countsOf, fixture, many, md5, refusalOf } from './tables.js';
 
 let folder;
@@ -28,7 +32,7 @@ const countsAt = async (name) => countsIn(await censusOfFile(join(folder, name))
 
 /** A site's database, still open, with a sound row in the file itself and a weak one in its -wal. */
 function live() {
-  const database = new Database(join(folder, 'live.db'));
+  const database = new DatabaseSync(join(folder, 'live.db'));
   database.exec(`
     PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF;
     CREATE TABLE users (password); INSERT INTO users VALUES ('${bcrypt(1)}');
@@ -79,10 +83,42 @@ test('the copy of a piped database is removed, also when it is damaged', async (
   expect(readdirSync(join(folder, 'tmp'))).toEqual([]);
 });
 
+/** A database with no log, whose rows take several batches to read. */
+function long() {
+  const path = join(folder, 'long.db');
+  const database = new DatabaseSync(path);
+  database.exec(`CREATE TABLE users AS
+    WITH RECURSIVE rows (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM rows LIMIT 5000)
+    SELECT '${bcrypt(1)}' AS password FROM rows`);
+  const { rows } = readSqlite({ head: readFileSync(path), path, packed: false }, { wants: () => true });
+  return { database, batches: rows };
+}
+
+test('a table is read to its end when garbage is collected on the way', async () => {
+  setFlagsFromString('--expose-gc');
+  const collectGarbage = runInNewContext('gc');
+  const { database, batches } = long();
+  database.close();
+  let rows = 0;
+  for await (const batch of batches) {
+    rows += batch.length;
+    collectGarbage();
+    await setImmediate();
+  }
+  expect(rows).toBe(5000);
+});
+
+test('the site can write again as soon as the reading has stopped', async () => {
+  const { database, batches } = long();
+  for await (const _batch of batches) break;
+  expect(database.prepare('DELETE FROM users').run().changes).toBe(5000);
+  database.close();
+});
+
 test.each(['UTF-8', 'UTF-16le'])(
   'blobs, numbers, bad text and odd names are read in %s',
   async (encoding) => {
-    const database = new Database(join(folder, 'odd.db'));
+    const database = new DatabaseSync(join(folder, 'odd.db'));
     database.exec(`
     PRAGMA encoding = '${encoding}'; PRAGMA synchronous = OFF;
     CREATE TABLE "it's ""users" (${many(300, (index) => `"c""${index}"`)}, password);

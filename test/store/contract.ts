@@ -85,6 +85,12 @@ export function storeContract(openEmpty) {
       expect(await store.sites.get('unknown')).toBeUndefined();
     });
 
+    it('finds nothing under a name that goes on after a NUL', async () => {
+      const [site] = await insert(aProvenSite('a.example'));
+      expect(await store.sites.get(`${site.id}\0more`)).toBeUndefined();
+      expect(await store.sites.byProvenHost('a.example\0.other.example')).toBeUndefined();
+    });
+
     it('allows many claims on a host but one proof, and one claim for each account', async () => {
       const [mine, theirs] = await insert(aSite('a.example'), aSite('a.example', { accountId: 'other' }));
       await expect(insert(aSite('a.example'))).rejects.toThrow(DuplicateError);

@@ -1,9 +1,12 @@
 import { copyFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Libsql from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
+import { gte } from 'semver';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { SCHEMA_VERSION } from '../../src/store/records.ts';
+import { Database } from '../../src/store/sqlite/database.ts';
 import { openSqlite } from '../../src/store/sqlite/open.ts';
+import { StoreUnavailableError } from '../../src/store/store.ts';
 import { scratchFolder } from '../support/scratch.ts';
 import { storeContract } from './contract.ts';
 
@@ -11,10 +14,29 @@ const newPath = () => join(scratchFolder(), 'data', 'test.db');
 
 describe('the contract', () => storeContract(() => openSqlite(newPath())));
 
+it('runs a SQLite in which two processes can write at once', () => {
+  const database = new Database(':memory:');
+  const [version] = database.column('SELECT sqlite_version()');
+  // Until 3.51.3, a write that met another process's checkpoint could damage the file.
+  expect(gte(version, '3.51.3'), version).toBe(true);
+});
+
+it('calls a locked file unavailable, to a read as to a write', () => {
+  const path = join(scratchFolder(), 'locked.db');
+  const [holder, other] = [new Database(path), new Database(path)];
+  onTestFinished(() => [holder, other].forEach((database) => void database.close()));
+  holder.script('CREATE TABLE notes (note)');
+  other.rows('SELECT note FROM notes');
+  holder.script('BEGIN EXCLUSIVE');
+  expect(() => other.rows('SELECT note FROM notes')).toThrow(StoreUnavailableError);
+  expect(() => other.run('DELETE FROM notes')).toThrow(StoreUnavailableError);
+  expect(() => other.script('BEGIN IMMEDIATE')).toThrow(StoreUnavailableError);
+});
+
 it('records its schema version, and refuses a newer one', async () => {
   const path = newPath();
   await openSqlite(path).close();
-  const raw = new Libsql(path);
+  const raw = new DatabaseSync(path);
   expect(raw.prepare('PRAGMA user_version').all()).toEqual([{ user_version: SCHEMA_VERSION }]);
   raw.exec(`PRAGMA user_version = ${SCHEMA_VERSION + 1}`);
   raw.close();
@@ -50,13 +72,26 @@ it('leaves everything in the one file when it closes, even beside another connec
   await service.close();
 });
 
-describe('a database that version 0.1.0 left with everything in its log', () => {
+it('opens a file whose latest write SQLite 3.45 left in the log', async () => {
+  const path = copyOf('test/fixtures/schema-2/saltedhashed.db');
+  copyFileSync('test/fixtures/suspension-left-by-sqlite-3.45.db-wal', `${path}-wal`);
+  const store = openSqlite(path);
+  expect(await store.suspensions.has('left-in-the-log.example').finally(store.close)).toBe(true);
+  const database = new Database(path);
+  onTestFinished(() => database.close());
+  expect(database.column('PRAGMA integrity_check')).toEqual(['ok']);
+});
+
+describe('a database that the release of schema 1 left with everything in its log', () => {
   function leftInLog() {
     const path = join(scratchFolder(), 'left.db');
-    const raw = new Libsql(path);
+    const raw = new DatabaseSync(path);
     onTestFinished(() => raw.close());
-    const released = new Libsql(copyOf('test/fixtures/schema-1/saltedhashed.db'));
-    const tables = released.prepare('SELECT sql FROM sqlite_schema WHERE sql NOT NULL').pluck().all();
+    const released = new DatabaseSync(copyOf('test/fixtures/schema-1/saltedhashed.db'));
+    const tables = released
+      .prepare('SELECT sql FROM sqlite_schema WHERE sql NOT NULL')
+      .all()
+      .map(({ sql }) => sql);
     raw.exec(`PRAGMA journal_mode = WAL; BEGIN; ${tables.join(';')}; PRAGMA user_version = 1;
       INSERT INTO meta VALUES ('keyCheck', 'kept'); COMMIT`);
     expect(statSync(path).size).toBe(4096);

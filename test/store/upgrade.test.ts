@@ -1,7 +1,7 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import Libsql from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/duration.ts';
 import { checkRetryDelay, nextSlot } from '../../src/monitor/checks/timing.ts';
@@ -79,7 +79,7 @@ it('upgrades a dump', async () => {
 
 it('leaves a SQLite file at schema 1 when its upgrade fails halfway', async () => {
   const path = copyOfRelease();
-  const raw = new Libsql(path);
+  const raw = new DatabaseSync(path);
   raw.exec("CREATE TRIGGER fault BEFORE UPDATE ON alerts BEGIN SELECT RAISE(ABORT, 'halfway'); END");
   expect(() => openSqlite(path)).toThrow(/halfway/);
   expect(raw.prepare('PRAGMA user_version').all()).toEqual([{ user_version: 1 }]);

@@ -17,7 +17,7 @@ async function holdsOurData(db: Db): Promise<boolean> {
 export async function databaseOf(client: MongoClient, url: string): Promise<Db> {
   const [, name, slashInOptions] = /^[^/]+\/\/[^/?]+(?:\/([^?])|(\?[^/]*\/[^?]))?/.exec(url) ?? [];
   if (name) return client.db();
-  // Version 0.1.0 took a slash in the options for the start of a name, and so used the driver's default.
+  // The release of schema 1 took a slash in the options for the start of a name, and so used the driver's default.
   const earlier = client.db();
   if (slashInOptions && (await holdsOurData(earlier))) {
     const { databaseName } = earlier;

@@ -1,24 +1,33 @@
-import Libsql from 'libsql';
+import { DatabaseSync, type DatabaseSyncInstance, type StatementSyncInstance } from '@photostructure/sqlite';
 import { DuplicateError, type Range, StoreUnavailableError } from '../store.js';
 
 type Value = string | number | null;
 
 const CHECKPOINT_WAIT_MS = 500;
-const UNAVAILABLE = /^SQLITE_(FULL|IOERR|BUSY|LOCKED|READONLY|CANTOPEN|NOMEM)/;
+
+// Errors are told apart by SQLite's own words, because the driver gives no code for those that a read meets.
+const DUPLICATE = /^UNIQUE constraint failed/;
+const UNAVAILABLE =
+  /^(database or disk is full|disk I\/O error|database (table )?is locked|attempt to write a readonly|unable to open database|out of memory)/;
+
+/** The driver would cut a text at its first NUL, and so find what was not asked for. Bytes equal no text. */
+function bound(value: Value): Value | Buffer {
+  return typeof value === 'string' && value.includes('\0') ? Buffer.from(value) : value;
+}
 
 /** One connection: cached statements, and errors translated into the store's own. */
 export class Database {
   /** When a statement last failed for want of space or access. */
   lastFaultAt = Number.NEGATIVE_INFINITY;
-  readonly #connection: Libsql.Database;
-  readonly #statements = new Map<string, Libsql.Statement>();
+  readonly #connection: DatabaseSyncInstance;
+  readonly #statements = new Map<string, StatementSyncInstance>();
 
   constructor(path: string) {
-    this.#connection = new Libsql(path);
+    this.#connection = new DatabaseSync(path);
   }
 
   get open(): boolean {
-    return this.#connection.open;
+    return this.#connection.isOpen;
   }
 
   script(sql: string): void {
@@ -27,12 +36,12 @@ export class Database {
 
   /** Returns the number of rows changed. */
   run(sql: string, ...values: Value[]): number {
-    return this.#translated(() => this.#statement(sql).run(values).changes);
+    return this.#translated(() => this.#statement(sql).run(...values.map(bound)).changes);
   }
 
   // Every read runs to its end: a statement left half-stepped would keep its transaction open.
   rows<Row>(sql: string, ...values: Value[]): Row[] {
-    return this.#translated(() => this.#statement(sql).all(values) as Row[]);
+    return this.#translated(() => this.#statement(sql).all(...values.map(bound)) as Row[]);
   }
 
   /** The first column of each row. */
@@ -52,7 +61,7 @@ export class Database {
       this.script('COMMIT');
       return result;
     } finally {
-      if (this.#connection.inTransaction) this.script('ROLLBACK');
+      if (this.#connection.isTransaction) this.script('ROLLBACK');
     }
   }
 
@@ -70,10 +79,10 @@ export class Database {
 
   /**
    * Moves the write-ahead log into the database file and empties it. SQLite would do so on closing,
-   * but libsql keeps the connection until every statement has been collected as garbage.
+   * but the driver keeps the connection until every statement has been collected as garbage.
    */
   checkpoint(): void {
-    if (this.#connection.inTransaction) this.script('ROLLBACK');
+    if (this.#connection.isTransaction) this.script('ROLLBACK');
     // Writers wait while this waits for a reader, such as an export. That one checkpoints when it ends.
     const [patience] = this.column<number>('PRAGMA busy_timeout');
     this.script(`PRAGMA busy_timeout = ${CHECKPOINT_WAIT_MS}`);
@@ -89,7 +98,7 @@ export class Database {
     this.#connection.close();
   }
 
-  #statement(sql: string): Libsql.Statement {
+  #statement(sql: string): StatementSyncInstance {
     const statement = this.#statements.get(sql) ?? this.#connection.prepare(sql);
     this.#statements.set(sql, statement);
     return statement;
@@ -99,9 +108,9 @@ export class Database {
     try {
       return work();
     } catch (cause) {
-      const { code = '', message } = cause as { code?: string; message: string };
-      if (/^SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY)/.test(code)) throw new DuplicateError(message, { cause });
-      if (!UNAVAILABLE.test(code)) throw cause;
+      const { message } = cause as Error;
+      if (DUPLICATE.test(message)) throw new DuplicateError(message, { cause });
+      if (!UNAVAILABLE.test(message)) throw cause;
       this.lastFaultAt = performance.now();
       throw new StoreUnavailableError(`SQLite cannot be used: ${message}`, { cause });
     }

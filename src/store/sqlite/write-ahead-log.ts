@@ -5,7 +5,7 @@ import type { Database } from './database.js';
 
 /**
  * A file gets its tables before it gets a write-ahead log. So one that has a log and no tables was made by
- * version 0.1.0, which left everything in the log, and was then copied without it.
+ * the release of schema 1, which left everything in the log, and was then copied without it.
  */
 export function refuseCopyWithoutLog(database: Database, path: string): void {
   const [mode] = database.column<string>('PRAGMA journal_mode');

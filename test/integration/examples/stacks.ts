@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import Database from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { freePort } from '../../support/loopback.js';
 import { startProcess } from '../process.js';
 
@@ -71,7 +71,7 @@ export async function startExample(id, env, { cwd = folderOf(id), start = STACKS
   }).catch((error) => clear().then(() => Promise.reject(error)));
 
   function inDatabase(use) {
-    const database = new Database(settings.DATABASE_PATH);
+    const database = new DatabaseSync(settings.DATABASE_PATH, { returnArrays: true });
     try {
       // An example may answer a moment before it rolls back.
       database.exec('PRAGMA busy_timeout = 10000');
@@ -87,7 +87,7 @@ export async function startExample(id, env, { cwd = folderOf(id), start = STACKS
     endpoint: `${url}/saltedhashed`,
     log: server.log,
     execute: (sql) => inDatabase((database) => database.exec(sql)),
-    select: (sql) => inDatabase((database) => database.prepare(sql).raw().all().flat()),
+    select: (sql) => inDatabase((database) => database.prepare(sql).all().flat()),
     stop: () => server.stop().then(clear),
   };
 }

@@ -60,6 +60,6 @@ it('is a typed library that loads no server or database, when installed from the
   const loaded = readFileSync(join(cwd, 'loaded.txt'), 'utf8');
   expect(loaded).toContain('saltedhashed/dist/check/run-check.js');
   expect(loaded).not.toMatch(
-    /fastify|mongodb|libsql|pino|nodemailer|saltedhashed\/dist\/(web|store|service|monitor|cli)\//,
+    /fastify|mongodb|photostructure|pino|nodemailer|saltedhashed\/dist\/(web|store|service|monitor|cli)\//,
   );
 });

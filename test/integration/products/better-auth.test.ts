@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { cp, symlink } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import Database from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { expect, test } from 'vitest';
 import { startProcess } from '../process.js';
 import { BODY, challenge, PASSWORD, post, signed } from '../requests.js';
@@ -33,12 +33,12 @@ async function start(version, elaborate, settings: Settings) {
       env: { ...settings.env, NODE_ENV: 'production', BETTER_AUTH_TELEMETRY: '0' },
     });
   let server = await launch();
-  const database = new Database(join(folder, 'shop.db'));
+  const database = new DatabaseSync(join(folder, 'shop.db'), { returnArrays: true });
   database.exec('pragma busy_timeout = 10000; pragma foreign_keys = on');
   database.exec(
     "insert or ignore into organization (id, name, slug, createdAt) values (1, 'A', 'a', '2026')",
   );
-  const value = (sql, ...values) => database.prepare(sql).raw().all(values)[0]?.[0];
+  const value = (sql, ...values) => database.prepare(sql).all(...values)[0]?.[0];
   const origin = `http://127.0.0.1:${port}`;
   const base = origin + (customised ? '/shop/members' : '/api/auth');
   const forgetAttempts = () => database.exec('delete from rateLimit');

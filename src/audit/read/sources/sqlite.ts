@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import type Libsql from 'libsql';
+import type { DatabaseSyncInstance } from '@photostructure/sqlite';
 import { type Export, plainLayout, type Request, type Row, UnreadableExport } from '../export.js';
 import { MAX_ROW_LENGTH } from '../input/lines.js';
 
@@ -19,9 +19,6 @@ export interface DatabaseFile {
 }
 
 const BATCH_LENGTH = 64 * 1024;
-
-/** An SQL function takes 127 arguments at most. */
-const COLUMNS_PER_CALL = 100;
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -76,25 +73,27 @@ async function* inPlaceOrCopied(
 }
 
 async function* readTables(path: string, access: string, request: Request): AsyncGenerator<Row[]> {
-  const { default: Database } = await import('libsql');
-  let database: Libsql.Database | undefined;
+  const { DatabaseSync } = await import('@photostructure/sqlite');
+  let database: DatabaseSyncInstance | undefined;
   try {
-    database = new Database(`${pathToFileURL(path).href}?${access}`);
+    database = new DatabaseSync(new URL(`${pathToFileURL(path).href}?${access}`), {
+      readOnly: true,
+      returnArrays: true,
+    });
     database.exec('PRAGMA busy_timeout = 5000; PRAGMA trusted_schema = OFF; BEGIN');
-    const select = selector(database);
-    const tables = [...select(['name'], TABLES)].map(([name = '']) => name);
+    const tables = [...select(database, ['name'], TABLES)].map(([name = '']) => name);
     for (const table of tables.filter((name) => request.wants(name))) {
       const info = `SELECT name FROM pragma_table_info('${table.replaceAll("'", "''")}')`;
-      const columns = [...select(['name'], info)].map(([name = '']) => name);
+      const columns = [...select(database, ['name'], info)].map(([name = '']) => name);
       let batch: Row[] = [];
       let [line, length] = [0, 0];
-      for (const cells of select(columns, `SELECT * FROM ${identifier(table)}`)) {
+      for (const cells of select(database, columns, `SELECT * FROM ${identifier(table)}`)) {
         batch.push({ table, line: ++line, columns, cells });
         length += cells.reduce((sum, cell) => sum + 1 + cell.length, 0);
         if (length < BATCH_LENGTH) continue;
         yield batch;
         [batch, length] = [[], 0];
-        // The driver frees its rows, and signals arrive, only between turns of the event loop.
+        // Signals arrive only between turns of the event loop.
         await setImmediate();
         if (!request.wants(table)) break;
       }
@@ -106,27 +105,21 @@ async function* readTables(path: string, access: string, request: Request): Asyn
       'This SQLite database is damaged, locked or in the middle of a write. Check it: sqlite3 FILE "PRAGMA integrity_check"',
     );
   } finally {
+    // Closing alone would keep the lock until every statement has been collected.
+    if (database?.isTransaction) database.exec('ROLLBACK');
     database?.close();
   }
 }
 
-/** Selects columns as text. They travel as bytes of JSON, since the driver aborts on text that is not UTF-8. */
-function selector(database: Libsql.Database): (columns: string[], from: string) => Generator<string[]> {
-  const [encoding] = database.prepare('PRAGMA encoding').raw().get() as [string];
-  const decoder = new TextDecoder(encoding);
-  const asText = (name: string): string =>
-    `iif(typeof(${name}) = 'blob', '\\x' || hex(substr(${name}, 1, 4096)), ifnull(substr(${name}, 1, ${MAX_ROW_LENGTH}), ''))`;
+function asText(column: string): string {
+  const name = identifier(column);
+  return `iif(typeof(${name}) = 'blob', '\\x' || hex(substr(${name}, 1, 4096)), ifnull(substr(${name}, 1, ${MAX_ROW_LENGTH}), ''))`;
+}
 
-  return function* (columns, from) {
-    const values = columns.map(identifier).map(asText);
-    const calls = Array.from({ length: Math.ceil(values.length / COLUMNS_PER_CALL) }, (_, call) => {
-      const some = values.slice(call * COLUMNS_PER_CALL, (call + 1) * COLUMNS_PER_CALL);
-      return `CAST(json_array(${some}) AS BLOB)`;
-    });
-    for (const row of database.prepare(`SELECT ${calls} FROM (${from})`).raw().iterate()) {
-      yield (row as Buffer[]).flatMap((bytes) => JSON.parse(decoder.decode(bytes)) as string[]);
-    }
-  };
+function* select(database: DatabaseSyncInstance, columns: string[], from: string): Generator<string[]> {
+  const statement = database.prepare(`SELECT ${columns.map(asText)} FROM (${from})`);
+  // The driver's iterator does not keep its statement alive, and crashes once that has been collected.
+  yield* Object.assign(statement.iterate(), { statement });
 }
 
 function identifier(name: string): string {
