@@ -56,6 +56,15 @@ it('imports only downwards', () => {
   expect(imports.filter(({ file, own, target }) => own && levelOf(target) < levelOf(file))).toEqual([]);
 });
 
+it.each([
+  ['check/recompute/', /^check\/(ask|grade)\//],
+  ['check/ask/', /^check\/grade\//],
+])('keeps %s from importing %s', (folder, barred) => {
+  const own = imports.filter(({ file }) => file.startsWith(folder));
+  expect(own).not.toEqual([]);
+  expect(own.filter(({ target }) => barred.test(target))).toEqual([]);
+});
+
 it.each(RESERVED)('keeps %s to %s', (what, where) => {
   const uses = imports.filter(({ target }) => what.test(target));
   expect(uses).not.toEqual([]);

@@ -1,5 +1,5 @@
 import { costAgainstFloor } from '../check/grade/cost.js';
-import { POLICY, POLICY_VERSION } from '../check/grade/policy.js';
+import { POLICY, POLICY_VERSION } from '../check/policy.js';
 import { type Finding, GRADES, type Grade, isWorse, type Report } from '../check/report.js';
 import { adviceOn, byUrgency } from './advice.js';
 import type { Kind } from './count/kinds.js';

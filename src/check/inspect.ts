@@ -1,12 +1,12 @@
 import { readAnswer } from '../hashes/answer.js';
 import type { Hasher } from '../hashes/gate.js';
 import { JsonFields } from '../hashes/json-fields.js';
+import { withoutCeiling } from './finding.js';
 import { ceilingsOf, verdictOf, worstFirst, worstOf } from './grade/ceilings.js';
 import { testsOfStrings } from './grade/checklist.js';
-import { withoutCeiling } from './grade/finding.js';
 import { gradeAnswer } from './grade/grade-answer.js';
-import { POLICY, POLICY_VERSION } from './grade/policy.js';
 import { pepperLengthIn } from './pepper-length.js';
+import { POLICY, POLICY_VERSION } from './policy.js';
 import { readStored } from './read-stored.js';
 import { SYMFONY_PREHASH } from './recompute/changes/length.js';
 import { IGNORED } from './recompute/changes/whole.js';

@@ -1,9 +1,9 @@
 import { readAnswer } from '../hashes/answer.js';
 import type { StoredHash } from '../hashes/stored-hash.js';
+import type { RatedFinding } from './finding.js';
 import { ceilingsOf, verdictOf, worstFirst, worstOf } from './grade/ceilings.js';
-import type { RatedFinding } from './grade/finding.js';
 import { gradeString } from './grade/grade-string.js';
-import { POLICY } from './grade/policy.js';
+import { POLICY } from './policy.js';
 import type { Grade, Outcome, Report } from './report.js';
 
 export interface StoredReading extends Pick<Report, 'algorithm' | 'parameters'> {

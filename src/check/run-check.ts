@@ -6,7 +6,7 @@ import { Interview } from './ask/interview.js';
 import { type Endpoint, overHttp } from './ask/over-http.js';
 import type { Trial } from './ask/sign-in/trial.js';
 import { gradeCheck } from './grade/grade-check.js';
-import { RecomputeQueue } from './recompute/recompute-queue.js';
+import { RecomputeQueue } from './recompute-queue.js';
 import type { CheckMemory, Report } from './report.js';
 
 export interface CheckTarget extends Endpoint {
@@ -37,10 +37,10 @@ async function askRecomputeGrade(site: Site, hasher: Hasher, signal?: AbortSigna
   try {
     await interview.askChallengesAndProbes();
     const trial = interview.offer && !interview.outage ? await site.signIn?.(interview) : undefined;
-    const heard = await queue.finish();
+    const exchanges = await queue.finish();
     signal?.throwIfAborted();
     return gradeCheck(
-      { interview, heard, trial },
+      { interview, exchanges, trial },
       site.memory ?? { saltFingerprints: [], probeFindings: {} },
     );
   } finally {

@@ -1,6 +1,6 @@
+import type { RatedFinding } from '../finding.js';
+import { type Ceiling, POLICY } from '../policy.js';
 import { type Grade, isWorse, type Outcome } from '../report.js';
-import type { RatedFinding } from './finding.js';
-import { type Ceiling, POLICY } from './policy.js';
 
 /** Mildest first. A failing grade outranks `unproven`, which outranks every pass. */
 const SEVERITY: Ceiling[] = [null, 'A+', 'A', 'B', 'unproven', 'C', 'D', 'F'];

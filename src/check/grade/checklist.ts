@@ -1,9 +1,9 @@
 // What was tested, and how each test went. A test passes only on evidence: with no finding against it
 // and no evidence for it either, it was not tested.
 import type { Trial } from '../ask/sign-in/trial.js';
+import type { RatedFinding } from '../finding.js';
 import type { TestResult } from '../report.js';
 import type { FindingCode, TestId } from '../titles.js';
-import type { RatedFinding } from './finding.js';
 
 export type Checklist = Partial<Record<TestId, TestResult>>;
 

@@ -1,7 +1,7 @@
 import { hashFunctionNamed, isDefined, type Kdf } from '../../hashes/kdf.js';
 import { algorithmName } from '../algorithm-name.js';
+import { POLICY } from '../policy.js';
 import type { Report } from '../report.js';
-import { POLICY } from './policy.js';
 
 export interface Standing {
   /** The cost as a share of the floor. It can pass 1 while one parameter still falls short. */

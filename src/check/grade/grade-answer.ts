@@ -1,6 +1,6 @@
 import type { Exchange } from '../ask/interview.js';
+import type { RatedFinding } from '../finding.js';
 import type { Recomputation } from '../recompute/recomputer.js';
-import type { RatedFinding } from './finding.js';
 import { type GradedString, gradeString } from './grade-string.js';
 import { skippedWork } from './rules/limit.js';
 import { mismatch } from './rules/mismatch.js';

@@ -1,14 +1,14 @@
-import type { Exchange, Interview } from '../ask/interview.js';
+import type { Interview } from '../ask/interview.js';
 import { PROBES } from '../ask/questions.js';
 import type { Trial } from '../ask/sign-in/trial.js';
-import type { Recomputation } from '../recompute/recomputer.js';
+import { type RatedFinding, withoutCeiling } from '../finding.js';
+import { POLICY_VERSION } from '../policy.js';
+import type { RecomputedExchange } from '../recompute-queue.js';
 import type { CheckMemory, Report } from '../report.js';
 import { ceilingsOf, severityOf, verdictOf, worstFirst, worstOf } from './ceilings.js';
 import { type Checklist, expected, resultOf, testsOfSignIn, testsOfStrings } from './checklist.js';
 import { costAgainstFloor } from './cost.js';
-import { type RatedFinding, withoutCeiling } from './finding.js';
 import { type GradedAnswer, gradeAnswer } from './grade-answer.js';
-import { POLICY_VERSION } from './policy.js';
 import { LOGIN, type ProbeResult, refusalFindings, rememberLogin, rememberProbes } from './probe-memory.js';
 import { PEPPER_EXPOSED } from './rules/mismatch.js';
 import { plainHttp } from './rules/plain-http.js';
@@ -17,21 +17,17 @@ import { unvariedSalts } from './rules/salt-variety.js';
 import { sameHash } from './rules/same-hash.js';
 import { excusingEscapes, isVerified, signInFindings } from './rules/sign-in.js';
 
-export interface Heard extends Exchange {
-  recomputation: Recomputation;
-}
-
 /** All that one check found out. */
 export interface Evidence {
   interview: Interview;
-  heard: Heard[];
+  exchanges: RecomputedExchange[];
   /** Absent when no sign-in was tried. */
   trial: Trial | undefined;
 }
 
-type Graded = Heard & GradedAnswer;
+type Graded = RecomputedExchange & GradedAnswer;
 
-function isRecomputed({ recomputation }: Heard): boolean {
+function isRecomputed({ recomputation }: RecomputedExchange): boolean {
   return recomputation.proof === 'recomputed';
 }
 
@@ -78,11 +74,11 @@ function worstOfEachCode(findings: RatedFinding[]): RatedFinding[] {
 }
 
 function checklistOf(
-  { interview, heard, trial }: Evidence,
+  { interview, exchanges, trial }: Evidence,
   probes: ProbeResult[],
   findings: RatedFinding[],
 ): Checklist {
-  const challenges = heard.filter(({ probe }) => !probe);
+  const challenges = exchanges.filter(({ probe }) => !probe);
   const recomputed = challenges.length > 0 && challenges.every(isRecomputed);
   // A hash that ignores the password recomputes, and says nothing of what becomes of a password.
   const followed = recomputed && !findings.some(({ code }) => code === 'password-ignored');
@@ -107,16 +103,16 @@ export function gradeCheck(
   evidence: Evidence,
   earlier: CheckMemory,
 ): { report: Report; memory: CheckMemory } {
-  const { interview, heard, trial } = evidence;
+  const { interview, exchanges, trial } = evidence;
   const { outage } = interview;
-  const graded = heard.map((one): Graded => ({ ...one, ...gradeAnswer(one.recomputation, one) }));
+  const graded = exchanges.map((one): Graded => ({ ...one, ...gradeAnswer(one.recomputation, one) }));
   const answers = weakestFirst(graded);
 
-  const accepted = heard.filter(({ recomputation }) => recomputation.proof !== 'over-limit');
+  const accepted = exchanges.filter(({ recomputation }) => recomputation.proof !== 'over-limit');
   const fingerprints = accepted.flatMap(({ recomputation: { hash } }) =>
     hash.kind === 'slow' ? fingerprintOf(hash.readings[0].salt) : [],
   );
-  const salts = heard.flatMap(({ recomputation: one }) =>
+  const salts = exchanges.flatMap(({ recomputation: one }) =>
     one.proof === 'recomputed' ? [one.reading.salt] : [],
   );
   const refusals = refusalFindings(outage ? [] : interview.refusals, earlier.probeFindings);
@@ -151,7 +147,7 @@ export function gradeCheck(
     policy: POLICY_VERSION,
     findings: [...reported.map(withoutCeiling), ...(outage ? [outage] : [])],
     tests: unreachable
-      ? checklistOf({ ...evidence, heard: [] }, [], [])
+      ? checklistOf({ ...evidence, exchanges: [] }, [], [])
       : checklistOf(evidence, probes, findings),
     signIn: trial ? { verified: isVerified(trial), path: trial.path } : null,
   };

@@ -1,9 +1,9 @@
 import type { Answer } from '../../hashes/answer.js';
 import type { Kdf } from '../../hashes/kdf.js';
 import type { Reading } from '../../hashes/stored-hash.js';
+import type { RatedFinding } from '../finding.js';
+import { type Ceiling, POLICY } from '../policy.js';
 import type { Report } from '../report.js';
-import type { RatedFinding } from './finding.js';
-import { type Ceiling, POLICY } from './policy.js';
 import { lowCost } from './rules/cost.js';
 import { shortDigest } from './rules/digest-length.js';
 import { costOverLimit } from './rules/limit.js';

@@ -1,8 +1,8 @@
 import type { Interview } from '../ask/interview.js';
 import type { Probe } from '../ask/questions.js';
 import type { Trial } from '../ask/sign-in/trial.js';
+import { finding, type RatedFinding } from '../finding.js';
 import type { CheckMemory } from '../report.js';
-import { finding, type RatedFinding } from './finding.js';
 import { wrongPasswordAccepted } from './rules/sign-in.js';
 
 type ProbeFindings = CheckMemory['probeFindings'];

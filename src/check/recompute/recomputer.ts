@@ -12,9 +12,10 @@ import type { SlowHash, StoredHash } from '../../hashes/stored-hash.js';
 import { type Suspect, type Variant, variantsOf } from './changes/change.js';
 import { standInOf } from './constructions/peppers.js';
 import { DiagnosisBudget } from './diagnosis-budget.js';
-import { type Attempt, type Explanation, type Riddle, SearchOrder } from './search-order.js';
+import { type Attempt, type Explanation, type Search, SearchOrder } from './search-order.js';
 
-export interface Case extends Omit<Riddle, 'hash'> {
+/** A site's word that this is what it stores for this password. */
+export interface Claim extends Omit<Search, 'hash'> {
   answer: Answer;
 }
 
@@ -28,20 +29,20 @@ export type Recomputation =
   | { proof: 'not-slow'; hash: Exclude<StoredHash, SlowHash>; variant?: Variant };
 
 /** A slow hash that has not matched yet. */
-interface Puzzle extends Riddle {
+interface Unmatched extends Search {
   /** What to report if nothing matches. */
   result: Recomputation;
   tried: Set<string>;
 }
 
 /** What is known of an answer so far. A diagnosis may change its `result`. */
-export type Look = Puzzle | { result: Recomputation };
+export type Progress = Unmatched | { result: Recomputation };
 
 /** Fast hashes run on the main thread, outside the gate, so only the likeliest changes are tried. */
 const FAST_SUSPECTS = 13;
 
 function fastDigestOf(
-  { answer, password, pepperLength }: Case,
+  { answer, password, pepperLength }: Claim,
   suspects: Suspect[],
 ): Recomputation | undefined {
   // In a fast hash, a pepper sits where a salt would.
@@ -72,14 +73,14 @@ export class Recomputer {
     this.#budget = new DiagnosisBudget(hasher);
   }
 
-  async recompute(one: Case): Promise<Recomputation> {
-    const look = await this.firstLook(one);
-    await this.diagnose([look]);
-    return look.result;
+  async recompute(one: Claim): Promise<Recomputation> {
+    const progress = await this.firstAttempt(one);
+    await this.diagnose([progress]);
+    return progress.result;
   }
 
   /** Spends one slow hash at most, on the likeliest explanation. */
-  async firstLook(one: Case): Promise<Look> {
+  async firstAttempt(one: Claim): Promise<Progress> {
     this.#signal?.throwIfAborted();
     const { answer, password } = one;
     const exposure = exposureOf(answer, password);
@@ -89,34 +90,34 @@ export class Recomputer {
     }
 
     const { hash } = answer;
-    if (hash.kind !== 'slow') return this.#lookAtOther(one, hash);
+    if (hash.kind !== 'slow') return this.#explainOther(one, hash);
     const job = jobOf(hash.readings[0]);
     if (brokenLimit(job)) return { result: { proof: 'over-limit', hash } };
     const value = unsupportedValue(job);
     if (value) return { result: { proof: 'unsupported', hash, value } };
 
-    const puzzle: Puzzle = { ...one, hash, result: { proof: 'mismatch', hash }, tried: new Set() };
-    const attempt = this.#order.next(puzzle, puzzle.tried);
-    if (attempt && (await this.#settles(puzzle, attempt, this.#hasher))) return { result: puzzle.result };
+    const search: Unmatched = { ...one, hash, result: { proof: 'mismatch', hash }, tried: new Set() };
+    const attempt = this.#order.next(search, search.tried);
+    if (attempt && (await this.#settles(search, attempt, this.#hasher))) return { result: search.result };
     // A fast digest may have been labelled as a slow one, or have a slow one's shape.
     const fast = fastDigestOf(one, []);
-    return fast ? { result: fast } : puzzle;
+    return fast ? { result: fast } : search;
   }
 
   /** Searches for what explains the answers that have not matched. They take turns, so each gets its likely causes tried. */
-  async diagnose(looks: Look[]): Promise<void> {
-    const puzzles = looks.filter((look) => 'tried' in look);
-    let open = this.#givenUp ? [] : puzzles;
+  async diagnose(answers: Progress[]): Promise<void> {
+    const searches = answers.filter((progress) => 'tried' in progress);
+    let open = this.#givenUp ? [] : searches;
     while (open.length > 0) {
-      const stillOpen: Puzzle[] = [];
-      for (const puzzle of open) if (await this.#tryNext(puzzle)) stillOpen.push(puzzle);
+      const stillOpen: Unmatched[] = [];
+      for (const search of open) if (await this.#tryNext(search)) stillOpen.push(search);
       open = stillOpen;
     }
     // What defeated the diagnosis once, a real pepper for instance, would defeat it on every later answer.
-    this.#givenUp ||= puzzles.some(({ result }) => result.proof === 'mismatch');
+    this.#givenUp ||= searches.some(({ result }) => result.proof === 'mismatch');
   }
 
-  #lookAtOther(one: Case, hash: Exclude<StoredHash, SlowHash>): Look {
+  #explainOther(one: Claim, hash: Exclude<StoredHash, SlowHash>): Progress {
     const byShape: Recomputation = { proof: 'not-slow', hash };
     if (hash.kind !== 'fast' && hash.kind !== 'opaque') return { result: byShape };
     const fast = fastDigestOf(one, one.suspects);
@@ -132,17 +133,17 @@ export class Recomputer {
     return guess ? { ...one, hash: guess, guessed: true, result, tried: new Set() } : { result };
   }
 
-  /** Spends one hash on a puzzle. Resolves to whether it is worth another. */
-  async #tryNext(puzzle: Puzzle): Promise<boolean> {
+  /** Spends one hash on a search. Resolves to whether it is worth another. */
+  async #tryNext(search: Unmatched): Promise<boolean> {
     this.#signal?.throwIfAborted();
-    if (await this.#wasCut(puzzle)) return false;
-    const attempt = this.#order.next(puzzle, puzzle.tried);
+    if (await this.#wasCut(search)) return false;
+    const attempt = this.#order.next(search, search.tried);
     if (!attempt || !this.#budget.allows(jobOf(attempt.recipe))) return false;
-    return !(await this.#settles(puzzle, attempt, this.#budget));
+    return !(await this.#settles(search, attempt, this.#budget));
   }
 
-  async #wasCut(puzzle: Puzzle): Promise<boolean> {
-    const { hash, password, tried } = puzzle;
+  async #wasCut(search: Unmatched): Promise<boolean> {
+    const { hash, password, tried } = search;
     const [reading] = hash.readings;
     const uncutBytes = uncutBytesOf(hash);
     if (uncutBytes === undefined || tried.has('cut')) return false;
@@ -151,7 +152,7 @@ export class Recomputer {
     if (!isComputable(job) || !this.#budget.allows(job)) return false;
     if (!(await isBeginningOf(reading, password, uncutBytes, this.#budget))) return false;
     const { kdf } = reading;
-    puzzle.result = {
+    search.result = {
       proof: 'not-slow',
       hash: { kind: 'cut', scheme: hash.scheme, algorithm: kdf.algorithm, kdf },
     };
@@ -159,13 +160,13 @@ export class Recomputer {
   }
 
   async #settles(
-    puzzle: Puzzle,
+    search: Unmatched,
     { recipe, ...explanation }: Attempt,
     hasher: Pick<Hasher, 'derive'>,
   ): Promise<boolean> {
     if (!(await matches(recipe, explanation.variant.password, hasher))) return false;
-    puzzle.result = { proof: 'recomputed', hash: puzzle.hash, ...explanation };
-    this.#order.learn(puzzle, explanation);
+    search.result = { proof: 'recomputed', hash: search.hash, ...explanation };
+    this.#order.learn(search, explanation);
     return true;
   }
 }

@@ -17,7 +17,8 @@ export interface Attempt extends Explanation {
   recipe: Recipe;
 }
 
-export interface Riddle {
+/** A slow hash, and the password from which it is to be explained. */
+export interface Search {
   hash: SlowHash;
   password: Buffer;
   pepperLength?: number | undefined;
@@ -46,7 +47,7 @@ export class SearchOrder {
   /** For a format with several readings, the index of the one that last matched. */
   readonly #readings = new Map<string, number>();
 
-  learn({ hash, pepperLength }: Riddle, { reading, construction, variant }: Explanation): void {
+  learn({ hash, pepperLength }: Search, { reading, construction, variant }: Explanation): void {
     this.#readings.set(hash.scheme.name, hash.readings.indexOf(reading));
     if (!this.#constructions.has(pepperLength)) this.#constructions.set(pepperLength, construction);
     for (const change of variant.changes) this.#changes.add(change);
@@ -56,13 +57,13 @@ export class SearchOrder {
    * The likeliest attempt that would compute something new, which it adds to `tried`. It starts from the top
    * every time, since what another answer has taught may reorder the list.
    */
-  next(riddle: Riddle, tried: Set<string>): Attempt | undefined {
-    for (const explanation of this.#explanations(riddle)) {
+  next(search: Search, tried: Set<string>): Attempt | undefined {
+    for (const explanation of this.#explanations(search)) {
       const { reading, construction, variant } = explanation;
       for (const recipe of construction.recipesFor(reading)) {
         const input = inputOf(recipe, variant.password).toString('hex');
         const key = [
-          riddle.hash.readings.indexOf(reading),
+          search.hash.readings.indexOf(reading),
           recipe.salt.length,
           recipe.secret?.length,
           input,
@@ -75,7 +76,7 @@ export class SearchOrder {
     return undefined;
   }
 
-  *#explanations({ hash, password, pepperLength, suspects, guessed }: Riddle): Generator<Explanation> {
+  *#explanations({ hash, password, pepperLength, suspects, guessed }: Search): Generator<Explanation> {
     const readings = hash.readings.filter(({ canonical }) => canonical);
     const known = readings.filter((one) => one === hash.readings[this.#readings.get(hash.scheme.name) ?? -1]);
     const likely = known.length > 0 ? known : readings;

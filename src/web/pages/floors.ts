@@ -1,5 +1,5 @@
 import { algorithmName } from '../../check/algorithm-name.js';
-import { POLICY } from '../../check/grade/policy.js';
+import { POLICY } from '../../check/policy.js';
 
 /** The policy's floors as rows for the docs page, which therefore cannot disagree with it. */
 export function floorRows(): { algorithm: string; choices: string[] }[] {

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { POLICY_VERSION } from '../../check/grade/policy.js';
+import { POLICY_VERSION } from '../../check/policy.js';
 import { hostIn } from '../../sites/address.js';
 import { Refusal } from '../../sites/refusal.js';
 import { textIn } from '../fields.js';

@@ -1,7 +1,7 @@
 import type { Reading } from '../../../hashes/stored-hash.js';
 import { algorithmName } from '../../algorithm-name.js';
+import { type RatedFinding, scaledFinding } from '../../finding.js';
 import { costPhrase, floorFor, standingOf } from '../cost.js';
-import { type RatedFinding, scaledFinding } from '../finding.js';
 
 export function lowCost({ kdf, scheme }: Reading): RatedFinding | undefined {
   const { work, atFloor } = standingOf(kdf);

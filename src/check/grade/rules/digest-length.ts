@@ -1,6 +1,6 @@
 import type { Reading, Scheme } from '../../../hashes/stored-hash.js';
-import { finding, type RatedFinding } from '../finding.js';
-import { POLICY } from '../policy.js';
+import { finding, type RatedFinding } from '../../finding.js';
+import { POLICY } from '../../policy.js';
 
 export function shortDigest({ digest: { length } }: Reading): RatedFinding | undefined {
   if (length >= POLICY.digestBytes) return undefined;

@@ -2,8 +2,8 @@ import { brokenLimit, estimateMs } from '../../../hashes/limits.js';
 import { jobOf } from '../../../hashes/recompute.js';
 import type { Reading } from '../../../hashes/stored-hash.js';
 import { algorithmName } from '../../algorithm-name.js';
+import { finding, type RatedFinding } from '../../finding.js';
 import { costPhrase } from '../cost.js';
-import { finding, type RatedFinding } from '../finding.js';
 
 export function costOverLimit({ kdf, salt, digest }: Reading): RatedFinding | undefined {
   const limit = brokenLimit({ kdf, salt, outputBytes: digest.length });

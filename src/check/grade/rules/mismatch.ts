@@ -1,7 +1,7 @@
 import type { Scheme } from '../../../hashes/stored-hash.js';
 import type { Exchange } from '../../ask/interview.js';
+import { finding, type RatedFinding } from '../../finding.js';
 import { MAX_PEPPER_BYTES } from '../../pepper-length.js';
-import { finding, type RatedFinding } from '../finding.js';
 
 const NEVER_THE_REAL_PEPPER =
   'Never return a hash made with a real pepper: whoever can call the endpoint can read the pepper out of it, ' +

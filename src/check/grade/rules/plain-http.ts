@@ -1,4 +1,4 @@
-import { finding, type RatedFinding } from '../finding.js';
+import { finding, type RatedFinding } from '../../finding.js';
 
 export function plainHttp(forgeable: boolean): RatedFinding | undefined {
   if (!forgeable) return undefined;

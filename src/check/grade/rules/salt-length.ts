@@ -1,6 +1,6 @@
 import type { Reading } from '../../../hashes/stored-hash.js';
-import { type RatedFinding, scaledFinding } from '../finding.js';
-import { POLICY } from '../policy.js';
+import { type RatedFinding, scaledFinding } from '../../finding.js';
+import { POLICY } from '../../policy.js';
 
 export const FRESH_SALT =
   'Give every password 16 fresh bytes from a secure random generator, or let the library make the salt.';

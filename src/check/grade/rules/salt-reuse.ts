@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { finding, type RatedFinding } from '../finding.js';
+import { finding, type RatedFinding } from '../../finding.js';
 
 /** Five to seven checks' worth, in about 700 bytes. */
 const REMEMBERED = 48;

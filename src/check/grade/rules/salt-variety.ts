@@ -1,6 +1,6 @@
 // A salt is worth only the part of it that changes from one hash to the next.
-import { type RatedFinding, scaledFinding } from '../finding.js';
-import { POLICY } from '../policy.js';
+import { type RatedFinding, scaledFinding } from '../../finding.js';
+import { POLICY } from '../../policy.js';
 import { FRESH_SALT } from './salt-length.js';
 
 /** How often chance may make a sound site's salts look too short: a tenth of the promised one in a million. */

@@ -1,5 +1,5 @@
 import type { Exchange } from '../../ask/interview.js';
-import { finding, type RatedFinding } from '../finding.js';
+import { finding, type RatedFinding } from '../../finding.js';
 
 export function sameHash(exchanges: Exchange[]): RatedFinding | undefined {
   // An error text, or the beginning of a hash, is the same each time without the password being ignored.

@@ -1,6 +1,6 @@
 import type { SlowHash, StoredHash } from '../../../hashes/stored-hash.js';
 import { algorithmName } from '../../algorithm-name.js';
-import { finding, type RatedFinding } from '../finding.js';
+import { finding, type RatedFinding } from '../../finding.js';
 import { cutHash } from './digest-length.js';
 
 const USE_A_SLOW_HASH = 'Hash passwords with Argon2id (m=19456 KiB, t=2, p=1 or more), scrypt or bcrypt';

@@ -1,6 +1,6 @@
 import type { Step, Trial } from '../../ask/sign-in/trial.js';
+import { finding, findingOfKind, type RatedFinding } from '../../finding.js';
 import { worstFirst } from '../ceilings.js';
-import { finding, findingOfKind, type RatedFinding } from '../finding.js';
 
 const STEPS: Record<Step, string> = {
   offer: 'reading the offer',

@@ -1,4 +1,4 @@
-import type { RatedFinding } from '../../grade/finding.js';
+import type { RatedFinding } from '../../finding.js';
 
 /** The order in which a site's code would make several changes. */
 const STAGES = [

@@ -1,5 +1,5 @@
 // What URL decoders, shells, templates and `user:password` pairs do to %, +, $ and :.
-import { finding } from '../../grade/finding.js';
+import { finding } from '../../finding.js';
 import { type Change, type Suspect, textChange } from './change.js';
 import { escaped, removed } from './symbols.js';
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { BCRYPT_INPUT_BYTES } from '../../../hashes/recompute.js';
-import { scaledFinding } from '../../grade/finding.js';
-import { POLICY } from '../../grade/policy.js';
+import { scaledFinding } from '../../finding.js';
+import { POLICY } from '../../policy.js';
 import type { Change, Suspect } from './change.js';
 
 export function cutAt(length: number): Change {

@@ -1,4 +1,4 @@
-import { finding } from '../../grade/finding.js';
+import { finding } from '../../finding.js';
 import { type Change, type Suspect, textChange } from './change.js';
 
 const TRIMMED_FINDING = finding(

@@ -1,6 +1,6 @@
 import type { Recipe } from '../../../hashes/recompute.js';
 import type { Reading } from '../../../hashes/stored-hash.js';
-import type { RatedFinding } from '../../grade/finding.js';
+import type { RatedFinding } from '../../finding.js';
 
 /**
  * How a site builds the slow hash's input from the password, on purpose and for every password. A `Change`

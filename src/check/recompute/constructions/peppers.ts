@@ -3,8 +3,8 @@
 import { createHash, createHmac } from 'node:crypto';
 import { BCRYPT_INPUT_BYTES } from '../../../hashes/recompute.js';
 import { algorithmName } from '../../algorithm-name.js';
-import { finding, type RatedFinding, scaledFinding } from '../../grade/finding.js';
-import { POLICY } from '../../grade/policy.js';
+import { finding, type RatedFinding, scaledFinding } from '../../finding.js';
+import { POLICY } from '../../policy.js';
 import { type Construction, feedsBcrypt, withStep } from './construction.js';
 import { BCRYPT_IGNORES_THE_REST, PLAIN } from './plain.js';
 import { throughDigest } from './pre-hashes.js';

@@ -1,5 +1,5 @@
 import { BCRYPT_INPUT_BYTES } from '../../../hashes/recompute.js';
-import { finding } from '../../grade/finding.js';
+import { finding } from '../../finding.js';
 import { type Construction, feedsBcrypt } from './construction.js';
 
 export const BCRYPT_IGNORES_THE_REST = finding(

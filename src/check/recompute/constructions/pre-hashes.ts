@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Reading } from '../../../hashes/stored-hash.js';
 import { algorithmName } from '../../algorithm-name.js';
-import { findingOfKind, type RatedFinding } from '../../grade/finding.js';
+import { findingOfKind, type RatedFinding } from '../../finding.js';
 import { type Construction, feedsBcrypt, withStep } from './construction.js';
 
 export type Encoding = 'hex' | 'upper-case hex' | 'base64' | 'raw';

@@ -1,5 +1,5 @@
-import type { Finding } from '../report.js';
 import { type Ceiling, POLICY } from './policy.js';
+import type { Finding } from './report.js';
 
 /** A finding with its effect on the grade, which only the policy may assign. */
 export interface RatedFinding extends Finding {

@@ -1,6 +1,6 @@
-import type { HashFunction } from '../../hashes/kdf.js';
-import type { Grade } from '../report.js';
-import type { FindingCode } from '../titles.js';
+import type { HashFunction } from '../hashes/kdf.js';
+import type { Grade } from './report.js';
+import type { FindingCode } from './titles.js';
 
 /** Recorded in every report. Change it whenever a value below changes. */
 export const POLICY_VERSION = '2026-12';

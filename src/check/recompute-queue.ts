@@ -1,16 +1,20 @@
-import type { Hasher } from '../../hashes/gate.js';
-import type { Exchange } from '../ask/interview.js';
-import { PROBES } from '../ask/questions.js';
-import type { Heard } from '../grade/grade-check.js';
-import { CHALLENGE_SUSPECTS } from './changes/whole.js';
-import { type Look, Recomputer } from './recomputer.js';
+import type { Hasher } from '../hashes/gate.js';
+import type { Exchange } from './ask/interview.js';
+import { PROBES } from './ask/questions.js';
+
+import { CHALLENGE_SUSPECTS } from './recompute/changes/whole.js';
+import { type Progress, type Recomputation, Recomputer } from './recompute/recomputer.js';
+
+export interface RecomputedExchange extends Exchange {
+  recomputation: Recomputation;
+}
 
 /** Recomputes answers in the order they came, while the next is still on its way. */
 export class RecomputeQueue {
   readonly #recomputer: Recomputer;
   readonly #stop = new AbortController();
-  readonly #looks: [Exchange, Look][] = [];
-  readonly #undiagnosed: Look[] = [];
+  readonly #answers: [Exchange, Progress][] = [];
+  readonly #undiagnosed: Progress[] = [];
   #work: Promise<void> = Promise.resolve();
 
   constructor(hasher: Hasher, signal?: AbortSignal) {
@@ -26,10 +30,10 @@ export class RecomputeQueue {
     this.#work.catch(() => {});
   }
 
-  async finish(): Promise<Heard[]> {
+  async finish(): Promise<RecomputedExchange[]> {
     await this.#work;
     await this.#diagnose();
-    return this.#looks.map(([exchange, { result }]) => ({ ...exchange, recomputation: result }));
+    return this.#answers.map(([exchange, { result }]) => ({ ...exchange, recomputation: result }));
   }
 
   /** Resolves once no hash is running for this check. */
@@ -43,14 +47,14 @@ export class RecomputeQueue {
     const { password, answer, probe } = exchange;
     const together = PROBES.some((one) => one === probe);
     if (!together) await this.#diagnose();
-    const look = await this.#recomputer.firstLook({
+    const progress = await this.#recomputer.firstAttempt({
       password,
       answer,
       pepperLength: exchange.pepperLength === 'unreadable' ? undefined : exchange.pepperLength,
       suspects: probe?.suspects ?? CHALLENGE_SUSPECTS,
     });
-    this.#looks.push([exchange, look]);
-    this.#undiagnosed.push(look);
+    this.#answers.push([exchange, progress]);
+    this.#undiagnosed.push(progress);
     if (!together) await this.#diagnose();
   }
 
