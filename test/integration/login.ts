@@ -1,6 +1,11 @@
 const decode = (text) => text.replace(/&(?:amp|#0?38);/g, '&');
 const attribute = (tag, name) => decode(new RegExp(`\\s${name}=(["'])(.*?)\\1`, 's').exec(tag)?.[2] ?? '');
 
+/** The site answered 429. */
+export class TurnedAway extends Error {}
+
+const CSRF_HEADERS = { 'XSRF-TOKEN': 'x-xsrf-token', csrftoken: 'x-csrftoken' };
+
 function fillIn(html, username, password) {
   const form = html.match(/<form.*?<\/form>/gs)?.find((each) => /type=["']password/.test(each));
   if (!form) throw new Error(`No login form in:\n${html}`);
@@ -32,7 +37,8 @@ export async function signIn(endpoint, offer, password) {
       headers: { cookie, ...bearer, ...headers },
     });
     if (response.status === 429 || response.status >= 500) {
-      throw new Error(`${url.pathname} answered ${response.status}: ${await response.text()}`);
+      const Kind = response.status === 429 ? TurnedAway : Error;
+      throw new Kind(`${url.pathname} answered ${response.status}: ${await response.text()}`);
     }
     for (const line of response.headers.getSetCookie()) {
       const [, name, value] = /^([^=]+)=([^;]*)/.exec(line);
@@ -54,12 +60,16 @@ export async function signIn(endpoint, offer, password) {
   }
 
   if (offer.json) {
-    const { usernameField, passwordField, tokenField } = offer.json;
-    const { text } = await visit(offer.url, {
-      method: 'POST',
-      headers: { origin, 'content-type': 'application/json' },
-      body: JSON.stringify({ [usernameField]: offer.username, [passwordField]: password }),
-    });
+    const { usernameField, passwordField, tokenField, encoding, pageUrl } = offer.json;
+    const headers = { origin };
+    if (pageUrl) headers.referer = (await follow(pageUrl)).url.href;
+    for (const [cookie, header] of Object.entries(CSRF_HEADERS)) {
+      if (cookies.has(cookie)) headers[header] = decodeURIComponent(cookies.get(cookie));
+    }
+    const fields = { [usernameField]: offer.username, [passwordField]: password };
+    if (encoding !== 'form') headers['content-type'] = 'application/json';
+    const body = encoding === 'form' ? new URLSearchParams(fields) : JSON.stringify(fields);
+    const { text } = await visit(offer.url, { method: 'POST', headers, body });
     if (tokenField) bearer.authorization = `Bearer ${JSON.parse(text)[tokenField]}`;
   } else {
     const page = await follow(offer.url);

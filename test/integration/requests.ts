@@ -50,6 +50,31 @@ export async function challenge(endpoint, password) {
   return response.json();
 }
 
+/** The status that goes with each code. */
+export const REFUSALS = {
+  'no-secret': 503,
+  'bad-setting': 503,
+  'bad-signature': 401,
+  'bad-request': 400,
+  'password-refused': 422,
+  'account-taken': 409,
+  'account-has-rights': 409,
+  'account-disabled': 409,
+  'account-not-made': 409,
+  'may-hold-pepper': 501,
+  'login-disagrees': 501,
+  'site-not-supported': 501,
+};
+
+/** Resolves to a refusal's code, or to nothing for a 200. Anything else, such as a crash, is an error. */
+export async function refusalOf(response) {
+  const text = await response.text();
+  if (response.status === 200) return undefined;
+  const { code, error, hash } = text.startsWith('{') ? JSON.parse(text) : {};
+  if (REFUSALS[code] === response.status && typeof error === 'string' && !hash) return code;
+  throw new Error(`Not a refusal with a code: ${response.status} ${text.slice(0, 500)}`);
+}
+
 async function reportOf(args, input) {
   const { code, stdout, stderr } = await runCli([...args, '--json'], { input });
   if (!stdout) throw new Error(stderr);

@@ -37,6 +37,7 @@ export async function startWithBackOffice(
       SCRIPT_NAME: subPath,
       SMTP_PORT: String(settings.smtpPort),
       LOW_COST: settings.lowCost ? '1' : undefined,
+      ALTERATION: settings.alteration,
       ...env,
     },
   });
@@ -59,9 +60,14 @@ export async function startWithBackOffice(
     ask,
     count: () => ask('count'),
     storedHash: (username) => ask('stored_hash', username),
-    addUser: (username, password) => ask('add_user', username, password),
+    addUser: (...user) => ask('add_user', ...user),
     removeUser: (username) => ask('remove_user', username),
     grant: (username, right) => ask('grant', username, right),
+    recordOf: (username) => ask('record_of', username),
+    addressOf: (username) => ask('address_of', username),
+    disable: (username) => ask('disable', username),
+    grantNamed: (username, word) => ask('grant_named', username, word),
+    addReleasedAccount: () => ask('add_released_account'),
     sendMail: () => ask('send_mail'),
   };
 }
