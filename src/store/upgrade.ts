@@ -1,89 +1,30 @@
-// Takes a record of schema 1 to the present shape, for both stores and for dumps.
-// The rules of that release are repeated here on purpose: they must not change when the program's do.
-import { DAY, HOUR, MINUTE, SECOND } from '../duration.js';
-import {
-  type Alert,
-  type CollectionName,
-  type Collections,
-  type Pass,
-  type Site,
-  timeOfId,
-} from './records.js';
-
-/** The others have kept their shape. */
-export const UPGRADED_COLLECTIONS = ['sites', 'alerts'] as const;
-
-/** What an operator is likely to have set `CHECK_INTERVAL` to, shortest first. */
-const ROUND_INTERVALS = [SECOND, MINUTE, HOUR, DAY]
-  .flatMap((unit) => Array.from({ length: 365 }, (_, index) => (index + 1) * unit))
-  .sort((a, b) => a - b);
-
-/** When schema 1 planned the check after one at `checkedAt`. */
-function plannedAfter({ id, failures }: Site, checkedAt: number, intervalMs: number): number {
-  if (failures > 0) {
-    const first = Math.min(Math.max(intervalMs / 16, SECOND), 5 * MINUTE);
-    return checkedAt + Math.round(Math.min(first * 4 ** (failures - 1), intervalMs));
-  }
-  const phase = Math.floor((Number.parseInt(id.slice(-8), 16) / 2 ** 32) * intervalMs);
-  return phase + Math.ceil((checkedAt + intervalMs / 2 - phase) / intervalMs) * intervalMs;
-}
+// Takes records from one schema to the next, in the same way for both stores and for dumps.
+import { COLLECTIONS, type CollectionName, type Collections, SCHEMA_VERSION } from './records.js';
+import { FROM_1 } from './upgrades/from-1.js';
 
 /**
- * Schema 1 showed a pass for three intervals, and did not store the interval. Today's setting may be
- * another: a longer one would revive a pass, and a shorter one would end it. The site's due time was
- * computed from the interval, so it tells which was in force. Today's serves when it cannot.
+ * A function for each collection whose shape changes. It may add, change or remove any field but `id`.
+ * Given its own result, it must change nothing: MongoDB has no transaction to undo a step that was cut
+ * short, and so runs it again.
  */
-function intervalOf(site: Site, todaysMs: number): number {
-  const { latestCheck, dueAt } = site;
-  if (!latestCheck || !dueAt) return todaysMs;
-  const fits = (intervalMs: number): boolean =>
-    plannedAfter(site, latestCheck.checkedAt, intervalMs) === dueAt;
-  return fits(todaysMs) ? todaysMs : (ROUND_INTERVALS.find(fits) ?? todaysMs);
+type Step = {
+  [Name in CollectionName]?: (record: Collections[Name], checkIntervalMs: number) => Collections[Name];
+};
+
+/** By the version that each starts from. A released step never changes. */
+export const STEPS: Record<number, Step> = { 1: FROM_1 };
+
+export function collectionsChangedAfter(version: number): CollectionName[] {
+  return COLLECTIONS.filter((collection) => STEPS[version]?.[collection]);
 }
 
-function upgradedAlert(alert: Alert): Alert {
-  if (alert.touchedAt !== undefined) return alert;
-  // Schema 1 waited half an hour at most between attempts.
-  return {
-    ...alert,
-    touchedAt: Math.max(alert.createdAt, (alert.dueAt ?? 0) - 30 * MINUTE),
-    waitAsked: false,
-    recipientId: null,
-  };
-}
-
-function upgradedSite(site: Site, todaysIntervalMs: number): Site {
-  if (site.lastIdTime !== undefined || 'removedAt' in site) return site;
-  const { ownership, latestCheck, outbox } = site;
-  const pass: Pass | null = site.pass && {
-    ...site.pass,
-    expiresAt: site.pass.checkedAt + 3 * intervalOf(site, todaysIntervalMs),
-    signInPath: null,
-  };
-  return {
-    ...site,
-    memberIds: [],
-    invitations: [],
-    formerHosts: [],
-    formerSecrets: [],
-    webhookFormat: 'standard',
-    pass,
-    shown: site.shown && pass,
-    reported: site.failures >= 3 ? 'unreachable' : null,
-    signInMark: null,
-    putOffSince: null,
-    lastIdTime: latestCheck ? timeOfId(latestCheck.id) : 0,
-    publicAfter: ownership.state === 'proven' ? ownership.provenAt - 1 : 0,
-    outbox: outbox && { ...outbox, alerts: outbox.alerts.map(upgradedAlert) },
-  };
-}
-
-/** A record that has the present shape is returned as it is, so an upgrade that was cut short can be run again. */
-export function upgraded(
-  collection: CollectionName,
-  record: Collections[CollectionName],
-  checkIntervalMs: number,
-): Collections[CollectionName] {
-  if (collection === 'sites') return upgradedSite(record as Site, checkIntervalMs);
-  return collection === 'alerts' ? upgradedAlert(record as Alert) : record;
+/** A record of schema `from` in the shape of schema `to`. The tombstone of a site has no shape to change. */
+export function upgraded<Name extends CollectionName>(
+  collection: Name,
+  record: Collections[Name],
+  { from, to = SCHEMA_VERSION, checkIntervalMs }: { from: number; to?: number; checkIntervalMs: number },
+): Collections[Name] {
+  if (from >= to || 'removedAt' in record) return record;
+  const next = STEPS[from]?.[collection]?.(record, checkIntervalMs) ?? record;
+  return upgraded(collection, next, { from: from + 1, to, checkIntervalMs });
 }

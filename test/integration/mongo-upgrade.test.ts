@@ -3,7 +3,7 @@ import { DAY, HOUR } from '../../src/duration.ts';
 import { toDocument } from '../../src/store/mongo/documents.ts';
 import { openMongo } from '../../src/store/mongo/open.ts';
 import { migrate } from '../../src/store/mongo/schema.ts';
-import { expectUpgraded, expectWhole, RELEASED, recordsIn } from '../store/released.ts';
+import { expectAnyStepApplied, expectUpgraded, expectWhole, RELEASED, recordsIn } from '../store/released.ts';
 import { inMongo } from '../support/mongo.ts';
 import { bothStores } from './stores.ts';
 
@@ -58,6 +58,9 @@ it('upgrades a database of the release, from several processes at once', async (
   await expectWhole(SCHEMA_1, env);
   expect(await inMongo(env.MONGODB_URL, (db) => db.collection('sites').indexExists('shown'))).toBe(false);
 });
+
+it('applies a step that adds no field, as SQLite does', () =>
+  expectAnyStepApplied(async () => opened(await releasedDatabase())));
 
 it.each(['sites', 'alerts'])('finishes an upgrade that was cut short among the %s', async (where) => {
   const env = await releasedDatabase();

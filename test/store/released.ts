@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { expect } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { DAY } from '../../src/duration.ts';
+import { STEPS } from '../../src/store/upgrade.ts';
 import { apiClient } from '../support/api-client.ts';
 import { aSite } from '../support/records.ts';
 import { startService } from '../support/service.ts';
@@ -54,4 +55,17 @@ export async function expectUpgraded(store) {
     if (collection === 'alerts')
       expect(record).toMatchObject({ touchedAt: record.createdAt, waitAsked: false, recipientId: null });
   }
+}
+
+/** `open` opens the data of schema 1, under a step that changes a value inside one field and removes another. */
+export async function expectAnyStepApplied(open) {
+  const step = vi.spyOn(STEPS[1], 'sites').mockImplementation(({ recheck: _removed, ...site }) => ({
+    ...site,
+    ownership: { ...site.ownership, state: 'changed' },
+  }));
+  onTestFinished(() => step.mockRestore());
+  const sites = await (await open()).sites.list({ limit: 10 });
+  expect(sites.map((site) => [site.ownership.state, 'recheck' in site])).toEqual(
+    Array(4).fill(['changed', false]),
+  );
 }

@@ -2,14 +2,15 @@ import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { DatabaseSync } from '@photostructure/sqlite';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/duration.ts';
 import { checkRetryDelay, nextSlot } from '../../src/monitor/checks/timing.ts';
 import { importDump } from '../../src/store/dump/import.ts';
+import { SCHEMA_VERSION } from '../../src/store/records.ts';
 import { openSqlite } from '../../src/store/sqlite/open.ts';
-import { upgraded } from '../../src/store/upgrade.ts';
+import { STEPS, upgraded } from '../../src/store/upgrade.ts';
 import { scratchFolder } from '../support/scratch.ts';
-import { expectUpgraded, RELEASED, recordsIn } from './released.ts';
+import { expectAnyStepApplied, expectUpgraded, RELEASED, recordsIn } from './released.ts';
 
 const [SCHEMA_1] = RELEASED;
 const recordsOf = (name) =>
@@ -31,7 +32,8 @@ function copyOfRelease() {
 
 describe('the end of a pass from schema 1', () => {
   const lifeOf = (changes, todaysMs) =>
-    upgraded('sites', { ...passing, ...changes }, todaysMs).pass.expiresAt - checkedAt;
+    upgraded('sites', { ...passing, ...changes }, { from: 1, checkIntervalMs: todaysMs }).pass.expiresAt -
+    checkedAt;
 
   it.each([2 * SECOND, 90 * MINUTE, DAY, 7 * DAY])(
     'is three of the %i ms then in force, whatever is set today',
@@ -57,16 +59,15 @@ describe('the end of a pass from schema 1', () => {
   );
 });
 
-it('remembers a reported outage, upgrades an outbox, and leaves a tombstone and its own work alone', () => {
+it('remembers a reported outage, upgrades an outbox, and leaves a tombstone alone', () => {
   const outbox = { checks: [], alerts: recordsOf('alerts') };
-  const site = upgraded('sites', { ...passing, failures: 3, outbox }, DAY);
+  const site = upgraded('sites', { ...passing, failures: 3, outbox }, { from: 1, checkIntervalMs: DAY });
   expect(site).toMatchObject({
     reported: 'unreachable',
     outbox: { alerts: Array(2).fill({ waitAsked: false }) },
   });
-  expect(upgraded('sites', site, HOUR)).toBe(site);
   const tombstone = { id: site.id, host: site.host, removedAt: 1 };
-  expect(upgraded('sites', tombstone, DAY)).toBe(tombstone);
+  expect(upgraded('sites', tombstone, { from: 1, checkIntervalMs: DAY })).toBe(tombstone);
 });
 
 it('upgrades a SQLite file', () => expectUpgraded(opened(copyOfRelease(), 30 * DAY)));
@@ -75,6 +76,34 @@ it('upgrades a dump', async () => {
   const store = opened(join(scratchFolder(), 'new.db'));
   await importDump(store, Readable.from([Buffer.from(SCHEMA_1.dump)]), () => {}, HOUR);
   await expectUpgraded(store);
+});
+
+it.each(RELEASED.slice(0, SCHEMA_VERSION - 1))(
+  'has steps that can be run twice on the records of $name',
+  ({ dump }) => {
+    const { schemaVersion } = JSON.parse(dump.split('\n')[0]);
+    for (let from = schemaVersion; from < SCHEMA_VERSION; from += 1) {
+      for (const { collection, record } of recordsIn(dump)) {
+        const once = upgraded(collection, record, {
+          from: schemaVersion,
+          to: from + 1,
+          checkIntervalMs: DAY,
+        });
+        expect(upgraded(collection, once, { from, to: from + 1, checkIntervalMs: HOUR })).toEqual(once);
+      }
+    }
+  },
+);
+
+it('applies a step that adds no field to a SQLite file', () =>
+  expectAnyStepApplied(() => opened(copyOfRelease())));
+
+it('takes a dump through no step that lies behind it', async () => {
+  const step = vi.spyOn(STEPS[1], 'sites');
+  const store = opened(join(scratchFolder(), 'new.db'));
+  await importDump(store, Readable.from([Buffer.from(RELEASED[1].dump)]), () => {}, HOUR);
+  expect(await store.sites.list({ limit: 1 })).toHaveLength(1);
+  expect(step).not.toHaveBeenCalled();
 });
 
 it('leaves a SQLite file at schema 1 when its upgrade fails halfway', async () => {

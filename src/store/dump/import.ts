@@ -25,13 +25,18 @@ async function* copiedTo(file: FileHandle, chunks: AsyncIterable<Buffer>): Async
   }
 }
 
-async function load(store: Target, entries: AsyncIterable<Entry>, checkIntervalMs: number): Promise<void> {
+async function load(
+  store: Target,
+  entries: AsyncIterable<Entry>,
+  from: number,
+  checkIntervalMs: number,
+): Promise<void> {
   let batch: Entry[] = [];
   const flush = async (): Promise<void> => {
     if (batch[0])
       await store.bulk.write(
         batch[0].collection,
-        batch.map(({ collection, record }) => upgraded(collection, record, checkIntervalMs)),
+        batch.map(({ collection, record }) => upgraded(collection, record, { from, checkIntervalMs })),
       );
     batch = [];
   };
@@ -75,6 +80,7 @@ export async function importDump(
       await load(
         store,
         readDump(spool.createReadStream({ start: 0, autoClose: false }), () => {}),
+        header?.schemaVersion ?? 1,
         checkIntervalMs,
       );
     } catch (error) {

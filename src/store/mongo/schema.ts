@@ -1,8 +1,9 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type Db, type IndexDescription, MongoServerError } from 'mongodb';
 import { type CollectionName, type Collections, SCHEMA_VERSION } from '../records.js';
 import { refuseNewerSchema } from '../store.js';
-import { UPGRADED_COLLECTIONS, upgraded } from '../upgrade.js';
-import { findAll, type Stored } from './documents.js';
+import { collectionsChangedAfter, upgraded } from '../upgrade.js';
+import { type Stored, toDocument, toRecord } from './documents.js';
 
 // A partial index serves only a query that repeats its condition.
 export const IS_TIME = { $gte: 0 };
@@ -53,21 +54,33 @@ const INDEXES: Record<string, IndexDescription[]> = {
   counters: [{ key: { resetAt: 1 } }],
 };
 
-async function upgradeRecords(db: Db, collection: CollectionName, checkIntervalMs: number): Promise<void> {
+async function storedVersion(db: Db): Promise<number> {
+  return (await db.collection<Stored>('meta').findOne({ _id: 'schemaVersion' }))?.value ?? 0;
+}
+
+async function upgradeRecords(
+  db: Db,
+  collection: CollectionName,
+  from: number,
+  checkIntervalMs: number,
+): Promise<void> {
   const documents = db.collection<Stored>(collection);
   for (let after: string | undefined = ''; after !== undefined; ) {
-    const batch = { sort: { _id: 1 }, limit: 500 } as const;
-    const records: Collections[CollectionName][] = await findAll(documents, { _id: { $gt: after } }, batch);
-    const updates = records.flatMap((record) => {
-      const { id, ...fields } = upgraded(collection, record, checkIntervalMs);
-      const added = Object.keys(fields).find((name) => !(name in record));
-      if (!added) return [];
-      // Another process may have finished first, and since have written to this record or deleted it.
-      const filter = { _id: id, [added]: { $exists: false }, removedAt: { $exists: false } };
-      return { updateOne: { filter, update: { $set: fields } } };
+    const batch: Stored[] = await documents
+      .find({ _id: { $gt: after } }, { sort: { _id: 1 }, limit: 500 })
+      .toArray();
+    // Another process has finished this step, so the batch may hold records of a later schema.
+    if ((await storedVersion(db)) > from) return;
+    const updates = batch.flatMap((document) => {
+      const record = toRecord<Collections[CollectionName]>(document);
+      const next = upgraded(collection, record, { from, to: from + 1, checkIntervalMs });
+      if (isDeepStrictEqual(next, record)) return [];
+      // It may also finish after this, and then write to the record or delete it.
+      const filter = { _id: document._id, $expr: { $eq: ['$$ROOT', { $literal: document }] } };
+      return { replaceOne: { filter, replacement: { ...toDocument(next), changedAt: document.changedAt } } };
     });
-    if (updates.length > 0) await documents.bulkWrite(updates, { ordered: false });
-    after = records.at(-1)?.id;
+    if (updates.length > 0) await documents.bulkWrite(updates, { ordered: false, ignoreUndefined: true });
+    after = batch.at(-1)?._id;
   }
 }
 
@@ -80,16 +93,23 @@ async function dropOldIndex(db: Db): Promise<void> {
   }
 }
 
-/** Safe to run from many processes at once, and again after a crash: the version is written last. */
-export async function migrate(db: Db, checkIntervalMs: number): Promise<void> {
-  const meta = db.collection<Stored>('meta');
-  const version: number = (await meta.findOne({ _id: 'schemaVersion' }))?.value ?? 0;
-  refuseNewerSchema(version, `The MongoDB database "${db.databaseName}"`);
-  if (version === SCHEMA_VERSION) return;
-  for (const collection of UPGRADED_COLLECTIONS) await upgradeRecords(db, collection, checkIntervalMs);
+async function updateIndexes(db: Db): Promise<void> {
   await Promise.all(
     Object.entries(INDEXES).map(([name, indexes]) => db.collection(name).createIndexes(indexes)),
   );
   await dropOldIndex(db);
-  await meta.updateOne({ _id: 'schemaVersion' }, { $max: { value: SCHEMA_VERSION } }, { upsert: true });
+}
+
+/** Safe to run from many processes at once, and again after a crash: each step writes its version last. */
+export async function migrate(db: Db, checkIntervalMs: number): Promise<void> {
+  const version = await storedVersion(db);
+  refuseNewerSchema(version, `The MongoDB database "${db.databaseName}"`);
+  for (let from = Math.max(version, 1); from < SCHEMA_VERSION; from += 1) {
+    for (const collection of collectionsChangedAfter(from))
+      await upgradeRecords(db, collection, from, checkIntervalMs);
+    if (from + 1 === SCHEMA_VERSION) await updateIndexes(db);
+    await db
+      .collection<Stored>('meta')
+      .updateOne({ _id: 'schemaVersion' }, { $max: { value: from + 1 } }, { upsert: true });
+  }
 }

@@ -1,7 +1,7 @@
 import { HOUR } from '../../duration.js';
 import type { CollectionName, Collections } from '../records.js';
 import { refuseNewerSchema } from '../store.js';
-import { UPGRADED_COLLECTIONS, upgraded } from '../upgrade.js';
+import { collectionsChangedAfter, upgraded } from '../upgrade.js';
 import type { Database } from './database.js';
 
 /** A column that mirrors a field of the row's document, so that it can be indexed. */
@@ -91,12 +91,17 @@ const MIGRATIONS: string[] = [
   `,
 ];
 
-function upgradeRecords(database: Database, collection: CollectionName, checkIntervalMs: number): void {
+function upgradeRecords(
+  database: Database,
+  collection: CollectionName,
+  from: number,
+  checkIntervalMs: number,
+): void {
   for (let after: string | undefined = ''; after !== undefined; ) {
     const sql = `SELECT doc FROM ${collection} WHERE id > ? ORDER BY id LIMIT 500`;
     const records: Collections[CollectionName][] = database.docs(sql, after);
     for (const record of records) {
-      const doc = JSON.stringify(upgraded(collection, record, checkIntervalMs));
+      const doc = JSON.stringify(upgraded(collection, record, { from, to: from + 1, checkIntervalMs }));
       database.run(`UPDATE ${collection} SET doc = ? WHERE id = ?`, doc, record.id);
     }
     after = records.at(-1)?.id;
@@ -113,10 +118,13 @@ export function migrate(database: Database, path: string, checkIntervalMs: numbe
   database.script(`PRAGMA busy_timeout = ${HOUR}`);
   database.transaction(() => {
     // Read again under the write lock: another process may have got there first.
-    if (version() >= MIGRATIONS.length) return;
-    for (const migration of MIGRATIONS.slice(version())) database.script(migration);
-    for (const collection of UPGRADED_COLLECTIONS) upgradeRecords(database, collection, checkIntervalMs);
-    database.script(`PRAGMA user_version = ${MIGRATIONS.length}`);
+    for (const migration of MIGRATIONS.slice(version())) {
+      const from = version();
+      database.script(migration);
+      for (const collection of collectionsChangedAfter(from))
+        upgradeRecords(database, collection, from, checkIntervalMs);
+      database.script(`PRAGMA user_version = ${from + 1}`);
+    }
   });
   database.script(`PRAGMA busy_timeout = ${usualWaitMs}`);
 }
