@@ -151,7 +151,7 @@ export interface AlertStore {
   add(alert: Alert): Promise<void>;
   /** Marks the longest-due alert as being sent and counts the attempt, in one atomic update. */
   claim(claim: AlertClaim): Promise<Alert | undefined>;
-  /** Does nothing when the alert has been claimed again or has changed state since it was read. */
+  /** Writes only these fields, and none if the alert has been claimed again or changed state since it was read. */
   update(alert: Alert, changes: Partial<Delivery & Pick<Alert, 'createdAt'>>): Promise<void>;
   /** Newest first. */
   ofSite(siteId: string, range: Range): Promise<Alert[]>;

@@ -312,6 +312,16 @@ export function storeContract(openEmpty) {
       expect(await store.alerts.touchedAfter(10, 5)).toEqual([claimed]);
     });
 
+    it('changes only the given fields of an alert, whatever else has changed since it was read', async () => {
+      const alert = anAlert(aSite('a.example'), 10, { lastError: 'down' });
+      await store.alerts.add(alert);
+      await store.alerts.update(alert, { dueAt: 99, waitAsked: true });
+      await store.alerts.update(alert, { createdAt: 5, lastError: null });
+      expect(await store.alerts.ofSite(alert.siteId, ALL)).toEqual([
+        { ...alert, dueAt: 99, waitAsked: true, createdAt: 5, lastError: null },
+      ]);
+    });
+
     it('gives an alert to one sender, and ignores a sender whose lease has passed on', async () => {
       const alert = anAlert(aSite('a.example'), 10);
       await store.alerts.add(alert);

@@ -14,9 +14,14 @@ const REMOVE_OF_SITE =
   'DELETE FROM alerts WHERE rowid IN (SELECT rowid FROM alerts WHERE site_id = ? LIMIT ?)';
 
 export function alertStore(database: Database): AlertStore {
-  function replace(before: Alert, after: Alert): boolean {
-    const sql = `UPDATE alerts SET doc = ? WHERE id = ? AND doc ->> '$.attempts' = ? AND doc ->> '$.state' = ?`;
-    return database.run(sql, JSON.stringify(after), before.id, before.attempts, before.state) > 0;
+  /** Leaves the other fields as they are stored. False if the alert has been claimed or has changed state. */
+  function change({ id, attempts, state }: Alert, changes: Partial<Alert>): boolean {
+    const fields = Object.entries(changes).filter(([, value]) => value !== undefined);
+    const sql = `
+      UPDATE alerts SET doc = json_set(doc${', ?, json(?)'.repeat(fields.length)})
+      WHERE id = ? AND doc ->> '$.attempts' = ? AND doc ->> '$.state' = ?`;
+    const values = fields.flatMap(([name, value]) => [`$.${name}`, JSON.stringify(value)]);
+    return database.run(sql, ...values, id, attempts, state) > 0;
   }
 
   return {
@@ -27,18 +32,12 @@ export function alertStore(database: Database): AlertStore {
       for (;;) {
         const [due] = database.docs<Alert>(LONGEST_DUE, channel, now, JSON.stringify(skipSites));
         if (!due) return undefined;
-        const claimed: Alert = {
-          ...due,
-          state: 'sending',
-          dueAt: until,
-          touchedAt: now,
-          attempts: due.attempts + 1,
-        };
-        if (replace(due, claimed)) return claimed;
+        const claim = { state: 'sending', dueAt: until, touchedAt: now, attempts: due.attempts + 1 } as const;
+        if (change(due, claim)) return { ...due, ...claim };
       }
     },
     async update(alert, changes) {
-      replace(alert, { ...alert, ...changes });
+      change(alert, changes);
     },
     ofSite: async (siteId, range) => database.newestOfSite('alerts', siteId, range),
     backlog: async () =>
