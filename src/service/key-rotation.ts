@@ -5,7 +5,7 @@ import { renameSync } from 'node:fs';
 import type { Config } from '../config/config.js';
 import { SiteWriter } from '../sites/site-writer.js';
 import { readEach } from '../store/page.js';
-import type { Site } from '../store/records.js';
+import { type Site, sealedIn, withEachSealed } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import { Vault } from '../store/vault.js';
 import { UsageError } from '../usage-error.js';
@@ -27,19 +27,9 @@ async function switchKey(store: Store, config: Config, givenKey: string | undefi
   return unlock(store, { ...config, secretKey: key });
 }
 
-function withEachSealed(site: Site, change: (sealed: string) => string): Site {
-  return {
-    ...site,
-    sealedSigningSecret: change(site.sealedSigningSecret),
-    formerSecrets: site.formerSecrets.map((former) => ({ ...former, sealed: change(former.sealed) })),
-    sealedWebhookUrl: site.sealedWebhookUrl && change(site.sealedWebhookUrl),
-  };
-}
-
 async function reseal(site: Site, vault: Vault, writer: SiteWriter): Promise<boolean> {
   const fresh = new Map<string, string>();
-  const former = site.formerSecrets.map(({ sealed }) => sealed);
-  for (const sealed of [site.sealedSigningSecret, site.sealedWebhookUrl ?? [], former].flat()) {
+  for (const sealed of sealedIn(site)) {
     const resealed = await vault.resealed(sealed);
     if (resealed !== sealed) fresh.set(sealed, resealed);
   }

@@ -126,7 +126,7 @@ export interface Site {
   memory: CheckMemory | null;
   /** Unreachable checks in a row. */
   failures: number;
-  /** What the owner was told and has not yet heard the end of. */
+  /** The trouble that the owner was last alerted to, until a later alert says that it is over. */
   reported: 'unreachable' | 'pass-expired' | null;
   /** Null until sign-in is first verified. It is `missed` by one check, and `lost` once the owner is told. */
   signInMark: 'verified' | 'missed' | 'lost' | null;
@@ -144,6 +144,25 @@ export interface Site {
   recheck: boolean;
   /** Written in the same atomic update as the state they stem from, then moved to their collections. */
   outbox: { checks: Check[]; alerts: Alert[] } | null;
+}
+
+/** The one list of what the vault has sealed. A sealed field that is missing here would keep its old key. */
+export function withEachSealed(site: Site, change: (sealed: string) => string): Site {
+  return {
+    ...site,
+    sealedSigningSecret: change(site.sealedSigningSecret),
+    formerSecrets: site.formerSecrets.map((former) => ({ ...former, sealed: change(former.sealed) })),
+    sealedWebhookUrl: site.sealedWebhookUrl && change(site.sealedWebhookUrl),
+  };
+}
+
+export function sealedIn(site: Site): string[] {
+  const found: string[] = [];
+  withEachSealed(site, (sealed) => {
+    found.push(sealed);
+    return sealed;
+  });
+  return found;
 }
 
 export const ALERT_EVENTS = [
