@@ -55,17 +55,23 @@ export function testAccount(subject: Subject) {
     });
   }
 
+  async function expectNoLockOut() {
+    for (let round = 0; round < 6; round++) {
+      expect(await subject.getsIn((await subject.setPassword()).password), `round ${round}`).toBe(true);
+      expect(await subject.getsIn(newPassword())).toBe(false);
+    }
+    await subject.setPassword();
+  }
+
   if (subject.has('lockOut')) {
     test("a stranger's lock-out ends with the next request, and wrong passwords never add up to one", async () => {
       const { password } = await subject.setPassword();
       await subject.site.lockOut(subject.offer);
       expect(await subject.getsIn(password)).toBe(false);
-      for (let round = 0; round < 6; round++) {
-        expect(await subject.getsIn((await subject.setPassword()).password), `round ${round}`).toBe(true);
-        expect(await subject.getsIn(newPassword())).toBe(false);
-      }
-      await subject.setPassword();
+      await expectNoLockOut();
     });
+  } else if (subject.product.lacks && !subject.product.secondary) {
+    test('wrong passwords never add up to a lock-out', expectNoLockOut);
   }
 
   if (subject.has('addReleasedAccount')) {
