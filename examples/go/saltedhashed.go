@@ -70,7 +70,7 @@ func storedHash(ctx context.Context, db *sql.DB, password string) (hash string, 
 	}
 	defer tx.Rollback()
 
-	email := rand.Text() + "@saltedhashed.invalid"
+	email := rand.Text() + "@example.com"
 	if err := signUp(ctx, tx, email, password); err != nil {
 		return "", err
 	}

@@ -4,12 +4,8 @@
 // answer, treat it as known to all who have held the signing secret, and replace both.
 
 import { Webhook, WebhookVerificationError } from 'standardwebhooks';
-import { changePassword, findUser, hashPassword, PEPPER, refusal, signUp, TEST_SIGN_IN } from './users.js';
-
-// The site fixes the account. No request can name another.
-const EMAIL = 'test-account@saltedhashed.invalid';
-const NAME = 'SaltedHashed test account';
-const SIGN_IN = { url: '/login', username: EMAIL, accountUrl: '/account', accountText: NAME };
+import { answerFor, endSessions, Refusal, signInOffer } from './test-account.js';
+import { TEST_SIGN_IN } from './users.js';
 
 // A signature is good from five minutes before its timestamp to five minutes after.
 const REMEMBER_MS = 11 * 60 * 1000;
@@ -22,37 +18,20 @@ async function refuseRepeat(db, id) {
     .values({ id, seen_at: Date.now() })
     .onConflict((conflict) => conflict.doNothing())
     .executeTakeFirstOrThrow();
-  if (numInsertedOrUpdatedRows === 0n) throw refusal(401, 'This request has been seen before.');
+  if (numInsertedOrUpdatedRows === 0n)
+    throw new Refusal(401, 'bad-signature', 'This request was seen before.');
 }
 
-function challengeIn({ body = '', headers }, webhook) {
-  if (!webhook) throw refusal(503, 'SALTEDHASHED_SECRET is not set.');
+/** Checks the signature. Returns nothing for a signed body that is not JSON. */
+function signedBody({ body = '', headers }, webhook) {
+  if (!webhook) throw new Refusal(503, 'no-secret', 'SALTEDHASHED_SECRET is not set.');
   try {
     return webhook.verify(body, headers);
   } catch (error) {
-    if (error instanceof WebhookVerificationError) {
-      throw refusal(401, 'The signature is missing, wrong or too old.');
-    }
-    throw refusal(400, 'The body is not a challenge.');
+    if (error instanceof SyntaxError) return undefined;
+    if (!(error instanceof WebhookVerificationError)) throw error;
+    throw new Refusal(401, 'bad-signature', 'The signature is missing, wrong or too old.');
   }
-}
-
-/** Sets the password through the site's own code, and reads the column back. */
-async function setTestPassword(db, password) {
-  const user = await findUser(db, EMAIL);
-  if (!user) {
-    await signUp(db, { email: EMAIL, password });
-    await db
-      .updateTable('users')
-      .set({ name: NAME, is_test_account: 1 })
-      .where('email', '=', EMAIL)
-      .execute();
-  } else if (user.is_test_account && user.role === null) {
-    await changePassword(db, EMAIL, password);
-  } else {
-    throw refusal(409, `${EMAIL} was made by someone else, or has gained rights.`);
-  }
-  return (await findUser(db, EMAIL)).password_hash;
 }
 
 /** Tells SaltedHashed what the database holds for a password, and where to try it. */
@@ -66,17 +45,21 @@ export default async function saltedhashed(app, { db }) {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, async (_request, body) => body);
 
+  app.setErrorHandler((error, _request, reply) => {
+    // A 422 comes from the site's own rules for passwords.
+    const code = error instanceof Refusal ? error.code : error.statusCode === 422 && 'password-refused';
+    if (!code) throw error;
+    return reply.code(error.statusCode).send({ code, error: error.message });
+  });
+
   app.post('/saltedhashed', { bodyLimit: 4096 }, async (request) => {
-    const password = challengeIn(request, webhook)?.password;
+    const password = signedBody(request, webhook)?.password;
     await refuseRepeat(db, request.headers['webhook-id']);
+    // First, so that no refusal leaves the account a way in.
+    if (!TEST_SIGN_IN) await endSessions(db);
+    if (typeof password !== 'string') throw new Refusal(400, 'bad-request', 'The body is not a challenge.');
 
-    // In one transaction, so that a check which overlaps this one cannot change what we read back.
-    const stored = await db.transaction().execute((transaction) => setTestPassword(transaction, password));
-    const signIn = TEST_SIGN_IN ? SIGN_IN : undefined;
-    if (PEPPER.length === 0) return { hash: stored, signIn };
-
-    // The row has the real pepper, so it stays here.
-    const standIn = Buffer.alloc(PEPPER.length, 'x');
-    return { hash: await hashPassword(password, standIn), pepperLength: standIn.length, signIn };
+    const offer = signInOffer(process.env);
+    return { ...(await answerFor(db, password)), signIn: TEST_SIGN_IN ? offer : undefined };
   });
 }

@@ -21,6 +21,11 @@ export function hashPassword(password, pepper = PEPPER) {
   return argon2.hash(password, { memoryCost: MEMORY_KIB, secret: pepper });
 }
 
+/** The one place where a password is checked. */
+export async function passwordMatches(hash, password) {
+  return argon2.verify(hash, password, { secret: PEPPER });
+}
+
 export function findUser(db, email) {
   return db.selectFrom('users').selectAll().where('email', '=', email).executeTakeFirst();
 }
@@ -49,7 +54,7 @@ const digestOf = (token) => createHash('sha256').update(token).digest('hex');
 export async function signIn(db, email, password) {
   const user = await findUser(db, email);
   if (!isActive(user)) return undefined;
-  const matches = await argon2.verify(user.password_hash, password, { secret: PEPPER });
+  const matches = await passwordMatches(user.password_hash, password);
   if (!matches) return undefined;
 
   const token = randomBytes(32).toString('base64url');

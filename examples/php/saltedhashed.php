@@ -42,7 +42,7 @@ if (!$matching || abs(time() - $timestamp) > 300) {
     $answer(401, ['error' => 'The signature is missing, wrong or too old.']);
 }
 
-$email = bin2hex(random_bytes(16)) . '@saltedhashed.invalid';
+$email = bin2hex(random_bytes(16)) . '@example.com';
 $db = connect();
 $db->beginTransaction();
 try {

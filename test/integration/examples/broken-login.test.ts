@@ -1,6 +1,5 @@
 // One slip in the Node example's login, which no hash can show, seen by the service and by the command.
-import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { eventually } from '../../support/eventually.js';
 import { freePort } from '../../support/loopback.js';
@@ -8,19 +7,18 @@ import { scratchFolder } from '../../support/scratch.js';
 import { startService } from '../../support/service.js';
 import { startSmtp } from '../../support/smtp.js';
 import { check, SECRET } from '../requests.js';
-import { folderOf, startExample } from './stacks.js';
+import { editNodeExample } from './edited-example.js';
+import { startExample } from './stacks.js';
 
-function copyWithoutTheAwait() {
-  const copy = scratchFolder();
-  cpSync(folderOf('node'), copy, { recursive: true, filter: (path) => basename(path) !== 'node_modules' });
-  symlinkSync(join(folderOf('node'), 'node_modules'), join(copy, 'node_modules'));
-  const users = join(copy, 'users.js');
-  writeFileSync(users, readFileSync(users, 'utf8').replace('await argon2.verify', 'argon2.verify'));
-  return copy;
-}
+const copyWithoutTheAwait = () =>
+  editNodeExample(scratchFolder(), [['await passwordMatches', 'passwordMatches']]);
 
 async function deploy(env, cwd) {
-  const example = await startExample('node', { SALTEDHASHED_SIGN_IN: 'true', ...env }, { cwd });
+  const example = await startExample(
+    'node',
+    { SALTEDHASHED_SIGN_IN: 'true', ARGON2_MEMORY_KIB: '19456', ...env },
+    { cwd },
+  );
   onTestFinished(() => example.stop());
   return example;
 }

@@ -2,7 +2,18 @@ import { fileURLToPath } from 'node:url';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { readStacks } from '../../../src/web/pages/stacks.js';
 import { ExitedAtStart } from '../process.js';
-import { BODY, challenge, check, FORGERIES, PASSWORD, post, recompute, SECRET, signed } from '../requests.js';
+import {
+  BODY,
+  challenge,
+  check,
+  FORGERIES,
+  PASSWORD,
+  post,
+  recompute,
+  refusalOf,
+  SECRET,
+  signed,
+} from '../requests.js';
 import { buildExample, PYTHON, STACKS, signUp, startExample } from './stacks.js';
 
 const TOKEN = 'saltedhashed-0123456789abcdef';
@@ -83,6 +94,11 @@ describe.each(Object.keys(STACKS))('the %s example', (id) => {
   test('shows a column that cuts the hash', async () => {
     // SQLite ignores declared widths, so a trigger does what a VARCHAR(50) does in a lax MySQL.
     afterEachWrite(`UPDATE ${table} SET ${column} = substr(${column}, 1, 50)`);
+    if (id === 'node') {
+      // It has a login to ask, and sends nothing that the login does not accept.
+      expect(await refusalOf(await post(example.endpoint, BODY))).toBe('login-disagrees');
+      return;
+    }
     const report = await check(example.endpoint);
     expect(report).toMatchObject({ code: 1, grade: 'F' });
     expect(report.codes).toContain('short-digest');

@@ -20,7 +20,7 @@ class SaltedhashedController < ActionController::API
   def create
     password = JSON.parse(request.raw_post)['password']
     User.transaction(requires_new: true) do
-      user = User.create!(email: "#{SecureRandom.uuid}@saltedhashed.invalid", password: password)
+      user = User.create!(email: "#{SecureRandom.uuid}@example.com", password: password)
       render json: { hash: user.reload.password_digest }
       raise ActiveRecord::Rollback
     end

@@ -66,7 +66,7 @@ class SaltedHashedController {
     }
 
     String password = JsonMapper.shared().readTree(body).path("password").asString("");
-    String email = UUID.randomUUID() + "@saltedhashed.invalid";
+    String email = UUID.randomUUID() + "@example.com";
     return transactions.execute(
         transaction -> {
           transaction.setRollbackOnly();
