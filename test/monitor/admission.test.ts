@@ -1,55 +1,41 @@
 import { expect, it } from 'vitest';
-import { openLanes } from '../../src/monitor/checks/admission.ts';
-import { paceOf, usualAnswerMs } from '../../src/monitor/checks/pace.ts';
+import { openings } from '../../src/monitor/checks/admission.ts';
+import { AT_ONCE } from '../../src/sites/schedule.ts';
 
 const NOW = 1000;
-const held = (count, more) =>
-  Array(count).fill({ accountId: 'greedy', requested: false, pace: 'working', ...more });
-const mayClaim = (inHand, accountId, dueAt = NOW) =>
-  openLanes(inHand, 2, NOW).some(
+const held = (count, more) => Array(count).fill({ accountId: 'greedy', requested: false, ...more });
+const ofMany = (count, more) =>
+  held(count, more).map((check, index) => ({ ...check, accountId: `a${index}` }));
+const mayClaim = (inHand, accountId, dueAt = NOW, slots = 2) =>
+  openings(inHand, slots, NOW).some(
     ({ dueBy, skipAccounts }) => dueAt <= dueBy && !skipAccounts.includes(accountId),
   );
 
-it('lets one account use all the idle capacity', () => {
-  expect(mayClaim(held(15), 'greedy')).toBe(true);
+/** How many checks a worker ends up with when an account has no end of them due and none finishes. */
+function filled(inHand, accountId, dueAt, slots) {
+  const check = { accountId, requested: dueAt === AT_ONCE };
+  while (mayClaim(inHand, accountId, dueAt, slots)) inHand.push(check);
+  return inHand.length;
+}
+
+it('lets one account keep every core busy, and leaves the rest of its queue to other workers', () => {
+  expect([1, 2, 8].map((slots) => filled([], 'greedy', NOW, slots))).toEqual([16, 16, 64]);
 });
 
-it('leaves the backlog to other workers once its cores have enough to do', () => {
-  expect(mayClaim(held(16), 'greedy')).toBe(false);
+it('keeps a share for another account, whatever the first has planned and asked for', () => {
+  const inHand = [];
+  filled(inHand, 'greedy', NOW);
+  expect(filled(inHand, 'greedy', AT_ONCE)).toBe(32);
+  expect([filled([...inHand], 'other', NOW), filled([...inHand], 'other', AT_ONCE)]).toEqual([34, 34]);
 });
 
-it('still takes the work of another account, and a check that an owner waits for', () => {
-  expect(mayClaim(held(16), 'other')).toBe(true);
-  expect(mayClaim(held(16), 'greedy', 0)).toBe(true);
+it('bounds the checks in hand, however many accounts have sites due', () => {
+  expect([mayClaim(ofMany(63), 'other'), mayClaim(ofMany(64), 'other')]).toEqual([true, false]);
+  const asked = (count) => mayClaim(ofMany(count, { requested: true }), 'other', AT_ONCE);
+  expect([asked(63), asked(64)]).toEqual([true, false]);
 });
 
-it('does not count sites that hang, and keeps room for others however many do', () => {
-  expect(mayClaim(held(300, { pace: 'hanging' }), 'greedy')).toBe(true);
-  const full = held(384, { pace: 'hanging' });
-  expect([mayClaim(full, 'greedy'), mayClaim(full, 'greedy', 0), mayClaim(full, 'other')]).toEqual([
-    false,
-    false,
-    true,
-  ]);
-});
-
-it('sends no more to an account whose sites all answer slowly', () => {
-  expect(mayClaim(held(32, { pace: 'waiting' }), 'greedy')).toBe(false);
-});
-
-it('takes no more scheduled work while the sites of many accounts queue at one server', () => {
-  const queued = held(64, { pace: 'waiting' }).map((check, index) => ({ ...check, accountId: `a${index}` }));
-  expect([mayClaim(queued.slice(1), 'other'), mayClaim(queued, 'other')]).toEqual([true, false]);
-  expect(mayClaim(queued, 'other', 0)).toBe(true);
-});
-
-it("does not let one account's slow sites shut another out", () => {
-  expect(mayClaim(held(300, { pace: 'waiting' }), 'other')).toBe(true);
-});
-
-it('tells a site that hangs from one in a queue, by how fast the others answer', () => {
-  const pace = (waitingMs, ...answers) =>
-    paceOf({ waitingMs }, usualAnswerMs(answers.map((answerMs) => ({ answerMs }))));
-  expect([pace(100), pace(2000), pace(2000, 80, 90, 9000)]).toEqual(['working', 'hanging', 'hanging']);
-  expect([pace(2000, 80, 1500, 1800), pace(9000, 80, 1500, 1800)]).toEqual(['waiting', 'hanging']);
+it('takes a check that an owner waits for first, and also when planned checks fill the worker', () => {
+  expect(openings([], 2, NOW).map(({ dueBy }) => dueBy)).toEqual([AT_ONCE, NOW]);
+  expect(mayClaim([...held(16), ...ofMany(48)], 'greedy', AT_ONCE)).toBe(true);
 });

@@ -12,13 +12,13 @@ import {
 import { aCheck, anAlert, aPassingSite } from '../support/records.ts';
 import { startService } from '../support/service.ts';
 
-it('checks a healthy site while forty others hang', async () => {
-  const service = await startService({}, { network: { deadlineMs: HOUR } });
-  const owner = await service.owner();
+it("checks a healthy site while forty of another account's hang", async () => {
+  const service = await startService({ HASHING_SLOTS: '1' }, { network: { deadlineMs: HOUR } });
+  const [unlucky, owner] = [await service.owner('unlucky@example.com'), await service.owner()];
   const hanging = await startOwnerSites(40, STORAGE.hanging);
-  for (const server of hanging) await owner.prove(server);
+  for (const server of hanging) await unlucky.prove(server);
   await owner.latest(await owner.prove(await startOwnerSite()), { outcome: 'passed' });
-  await eventually(() => expect(hanging.map(({ posts }) => posts.length)).toEqual(Array(40).fill(1)));
+  await eventually(() => expect(hanging.flatMap(({ posts }) => posts)).toHaveLength(16));
   await Promise.all(hanging.map((server) => server.close()));
 });
 
@@ -32,7 +32,7 @@ it("checks one account's site ahead of another's long queue of costly ones", asy
   for (const [place, { id }] of sites.entries())
     await web.writer.change(id, (site) => ({ ...site, dueAt: dueAt + place }));
 
-  // No check can end, and none has waited on its site, so each counts as one that keeps a core busy.
+  // No check can end, so the worker stops claiming once it has enough in hand.
   const started = [];
   let finish;
   const finished = new Promise((resolve) => {

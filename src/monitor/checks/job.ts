@@ -3,17 +3,14 @@ import { AT_ONCE } from '../../sites/schedule.js';
 import type { Site } from '../../store/records.js';
 import type { SiteStore } from '../../store/store.js';
 import { type Sign, signOf } from './own-network.js';
-import type { Timing } from './pace.js';
 
 /** One check in hand: a site that this process holds the lease on, and the way to send it requests. */
-export class Job implements Outbound, Timing {
+export class Job implements Outbound {
   readonly abort = new AbortController();
   readonly site: Site;
   readonly wasDueAt: number;
-  answerMs: number | undefined;
   /** What the latest request showed of our own network. */
   lastSign: Sign = 'not-tried';
-  #sentAt: number | undefined;
 
   constructor(
     claimed: { site: Site; wasDueAt: number },
@@ -29,10 +26,6 @@ export class Job implements Outbound, Timing {
     return this.wasDueAt === AT_ONCE;
   }
 
-  get waitingMs(): number {
-    return this.#sentAt === undefined ? 0 : performance.now() - this.#sentAt;
-  }
-
   /** A pause, a suspension, a new endpoint and a deletion all take the lease away. */
   stopUnlessLeased(latest: Site | undefined): void {
     if (latest && latest.revision < this.site.revision) return;
@@ -43,14 +36,8 @@ export class Job implements Outbound, Timing {
   async send(request: OutboundRequest): Promise<Reply> {
     this.stopUnlessLeased(await this.sites.get(this.site.id));
     this.abort.signal.throwIfAborted();
-    this.#sentAt = performance.now();
-    try {
-      const reply = await this.outbound.send(request);
-      this.lastSign = signOf(reply);
-      if (reply.kind !== 'failure') this.answerMs = this.waitingMs;
-      return reply;
-    } finally {
-      this.#sentAt = undefined;
-    }
+    const reply = await this.outbound.send(request);
+    this.lastSign = signOf(reply);
+    return reply;
   }
 }

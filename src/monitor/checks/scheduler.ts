@@ -5,9 +5,8 @@ import type { Outbound } from '../../net/outbound.js';
 import type { Site } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import { Pump } from '../pump.js';
-import { type InHand, type Lane, openLanes } from './admission.js';
+import { openings } from './admission.js';
 import { Job } from './job.js';
-import { paceOf, STALL_MS, usualAnswerMs } from './pace.js';
 import type { SiteChecker } from './site-checker.js';
 
 interface Dependencies {
@@ -23,11 +22,7 @@ interface Dependencies {
 /** Claims due sites as fast as there is room for them, and checks them side by side. */
 export class Scheduler {
   readonly #jobs = new Map<Job, Promise<void>>();
-  /** Lanes that had nothing to claim. They are not asked again until something may have come due. */
-  readonly #empty = new Set<Lane['name']>();
   readonly #pump: Pump;
-  #wakes = 0;
-  #stallTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly deps: Dependencies) {
     this.#pump = new Pump(
@@ -41,8 +36,6 @@ export class Scheduler {
   }
 
   wake(): void {
-    this.#wakes += 1;
-    this.#empty.clear();
     this.#pump.wake();
   }
 
@@ -54,7 +47,6 @@ export class Scheduler {
   /** Lets checks finish for a while, then stops them and hands their sites back. */
   async stop(graceMs: number): Promise<void> {
     await this.#pump.stop();
-    clearTimeout(this.#stallTimer);
     const finished = Promise.all(this.#jobs.values());
     await waitAtMost(graceMs, finished);
     for (const job of this.#jobs.keys()) job.abort.abort();
@@ -63,26 +55,22 @@ export class Scheduler {
 
   async #claimOne(): Promise<boolean> {
     const { store, outboundFor, hashingSlots, leaseMs, clock } = this.deps;
-    const lane = openLanes(this.#describeJobs(), hashingSlots, clock()).find(
-      ({ name }) => !this.#empty.has(name),
-    );
-    if (!lane) return false;
-    const wakes = this.#wakes;
-    const { dueBy, skipAccounts } = lane;
-    const claimed = await store.schedule.claim({
-      dueBy,
-      skipAccounts,
-      lease: randomUUID(),
-      until: clock() + leaseMs,
-    });
-    if (claimed) {
+    const inHand = [...this.#jobs.keys()].map(({ site, requested }) => ({
+      accountId: site.accountId,
+      requested,
+    }));
+    for (const opening of openings(inHand, hashingSlots, clock())) {
+      const claimed = await store.schedule.claim({
+        ...opening,
+        lease: randomUUID(),
+        until: clock() + leaseMs,
+      });
+      if (!claimed) continue;
       this.stopOutdated(claimed.site);
       this.#start(new Job(claimed, outboundFor(claimed.site.accountId), store.sites));
-    } else if (wakes === this.#wakes) {
-      this.#empty.add(lane.name);
-      if (lane.name === 'backlog' && skipAccounts.length === 0) this.#empty.add('fair').add('requested');
+      return true;
     }
-    return true;
+    return false;
   }
 
   #start(job: Job): void {
@@ -95,17 +83,5 @@ export class Scheduler {
         this.wake();
       });
     this.#jobs.set(job, running);
-    clearTimeout(this.#stallTimer);
-    this.#stallTimer = setTimeout(() => this.#pump.wake(), STALL_MS + 50).unref();
-  }
-
-  #describeJobs(): InHand[] {
-    const jobs = [...this.#jobs.keys()];
-    const usualMs = usualAnswerMs(jobs);
-    return jobs.map((job) => ({
-      accountId: job.site.accountId,
-      requested: job.requested,
-      pace: paceOf(job, usualMs),
-    }));
   }
 }
