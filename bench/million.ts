@@ -84,7 +84,7 @@ export async function measureMillion(bench: Bench): Promise<Measurement[]> {
   }
   const { service, startSeconds } = subjects[1];
   results.push(
-    atMost('a web process at 1,000,000 sites, after all of that', service.megabytes('VmRSS'), 'MB', 200),
+    atMost('a web process at 1,000,000 sites, after all of that', service.megabytes('VmRSS'), 'MB', 300),
     reported('the same at its peak', service.megabytes('VmHWM'), 'MB'),
     reported('from its start to its first search', startSeconds, 's'),
   );

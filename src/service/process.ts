@@ -8,7 +8,6 @@ import { SECOND, waitAtMost } from '../duration.js';
 import { errorCode } from '../error-code.js';
 import { UsageError } from '../usage-error.js';
 import { buildCore, type Core } from './core.js';
-import { keepHeapSmall } from './heap.js';
 import { buildService, type Role, type Service } from './service.js';
 import { openStorage } from './storage.js';
 
@@ -54,7 +53,6 @@ export async function startService(variables: Environment, role: Role): Promise<
     throw listenError(error, config);
   }
   service.metrics.watchProcess();
-  keepHeapSmall(() => service.web?.board.size ?? 0);
   service.start();
   for (const risk of risksIn(config, { servesPages: role !== 'worker' })) log.warn(risk);
   return { core, service, url: role === 'worker' ? localUrl(config.host, config.port) : config.baseUrl };

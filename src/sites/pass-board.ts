@@ -35,10 +35,6 @@ export class PassBoard {
 
   constructor(private readonly deps: { passes: PassStore; clock: Clock; log: Logger }) {}
 
-  get size(): number {
-    return this.#passes.size;
-  }
-
   start(): void {
     this.#timer = setInterval(() => this.#pollOnce(), POLL_MS);
     void this.#pollOnce();

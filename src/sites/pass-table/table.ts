@@ -41,10 +41,6 @@ export class PassTable {
   /** Where a host was last found, which spares most badges two binary searches. A hint is checked before use. */
   readonly #hints = new Uint32Array(HINTS);
 
-  get size(): number {
-    return this.#blocks.reduce((sum, { size }) => sum + size, 0);
-  }
-
   get(host: string): BadgePass | undefined {
     const hint = hintFor(host);
     let place = Math.floor((this.#hints[hint] as number) / MAX_BLOCK);
