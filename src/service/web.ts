@@ -46,7 +46,13 @@ export async function buildWebServices(core: Core, outside: Outside, metrics: Me
     cookieKey: vault.cookieKey,
     writesPerClient: quota('writes', config.rateLimit, MINUTE),
     publicRecord: new PublicRecord({ store, board, clock }),
-    proofs: new Proofs({ store, writer, suspensions, searchFor, clock }),
+    proofs: new Proofs({
+      store,
+      writer,
+      enforceSuspensions: (site) => suspensions.enforce(site),
+      searchFor,
+      clock,
+    }),
     signIn: new SignIn({ ...shared, linksPerRecipient: quota('links', 5, 15 * MINUTE) }),
     invitations: new Invitations({
       ...shared,

@@ -1,4 +1,3 @@
-import type { Suspensions } from '../accounts/suspensions.js';
 import { type Clock, MINUTE } from '../duration.js';
 import { PostponedError } from '../net/outbound.js';
 import type { ProofMethod, Site } from '../store/records.js';
@@ -14,7 +13,8 @@ import type { TokenSearch } from './token-search.js';
 interface Dependencies {
   store: Pick<Store, 'sites' | 'suspensions'>;
   writer: SiteWriter;
-  suspensions: Suspensions;
+  /** Brings a site into line with the operator's suspensions. Returns it as it then is, unless it was deleted. */
+  enforceSuspensions: (site: Site) => Promise<Site | undefined>;
   /** A search that counts against this account's share of the limit for one address. */
   searchFor: (accountId: string) => TokenSearch;
   clock: Clock;
@@ -38,7 +38,7 @@ export class Proofs {
   }
 
   async #prove(site: Site): Promise<Site> {
-    const { store, writer, suspensions, searchFor, clock } = this.deps;
+    const { store, writer, enforceSuspensions, searchFor, clock } = this.deps;
     const sighting = await searchFor(site.accountId).everywhere(site);
     if (sighting.kind !== 'found') throw new Refusal('refused', `The token was not found. ${sighting.seen}`);
 
@@ -62,7 +62,7 @@ export class Proofs {
     });
     // A suspension is stored before its site is looked for, and this site before its suspension is.
     // So when the two come together, at least one sees the other.
-    return (proven && (await suspensions.enforce(proven))) ?? noSuchSite();
+    return (proven && (await enforceSuspensions(proven))) ?? noSuchSite();
   }
 
   async #refuseIfSuspended({ host }: Site): Promise<void> {
