@@ -11,7 +11,7 @@ const SIGN_IN_NOT_TRIED: Finding = {
   fix: 'If you turned sign-in off, nothing. Otherwise turn it on again at the endpoint.',
 };
 
-interface Change {
+interface Headline {
   event: AlertEvent;
   words: string;
 }
@@ -20,7 +20,7 @@ export interface News extends Pick<Site, 'reported' | 'signInMark'> {
   notices: Notice[];
 }
 
-function changeOfGrade(before: Standing | null, { outcome, grade }: Report): Change | undefined {
+function changeOfGrade(before: Standing | null, { outcome, grade }: Report): Headline | undefined {
   if (!before || (before.outcome === outcome && before.grade === grade)) return undefined;
   if (!grade) return { event: 'unproven', words: 'password storage can no longer be proven' };
   if (before.grade ? isWorse(grade, before.grade) : outcome !== 'passed') {
@@ -33,7 +33,7 @@ function changeOfGrade(before: Standing | null, { outcome, grade }: Report): Cha
   return { event: 'recovered', words };
 }
 
-function endOf(reported: Site['reported'], { grade }: Report): Change | undefined {
+function endOf(reported: Site['reported'], { grade }: Report): Headline | undefined {
   if (!reported) return undefined;
   const again = reported === 'unreachable' ? 'reachable again' : 'checked again';
   return { event: 'recovered', words: `${again}, ${grade ? `with grade ${grade}` : 'but unproven'}` };
@@ -46,23 +46,23 @@ function markAfter(mark: Site['signInMark'], { signIn }: Report, badNews: boolea
   return mark && 'lost';
 }
 
-function changeOfMark(before: Site['signInMark'], after: Site['signInMark']): Change | undefined {
+function changeOfMark(before: Site['signInMark'], after: Site['signInMark']): Headline | undefined {
   if (before === after) return undefined;
   if (after === 'lost') return { event: 'sign-in-lost', words: 'sign-in is no longer verified' };
   return before === 'lost' ? { event: 'sign-in-restored', words: 'sign-in is verified again' } : undefined;
 }
 
-function isBad(change: Change | undefined): boolean {
+function isBad(change: Headline | undefined): boolean {
   return change !== undefined && !['recovered', 'sign-in-restored'].includes(change.event);
 }
 
 /** Two changes for the worse, or two for the better, make one alert under the first one's event. */
-function together(first: Change | undefined, second: Change | undefined): Change[] {
+function together(first: Headline | undefined, second: Headline | undefined): Headline[] {
   if (!first || !second || isBad(first) !== isBad(second)) return [first ?? [], second ?? []].flat();
   return [{ event: first.event, words: `${first.words}, and ${second.words}` }];
 }
 
-function noticeOf({ event, words }: Change, { host, standing }: Site, report: Report): Notice {
+function noticeOf({ event, words }: Headline, { host, standing }: Site, report: Report): Notice {
   const { outcome, grade } = report;
   const findings =
     event === 'sign-in-lost' && !report.signIn ? [SIGN_IN_NOT_TRIED, ...report.findings] : report.findings;
@@ -82,7 +82,7 @@ export function newsOf(site: Site, report: Report, failures: number): News {
   if (report.outcome === 'unreachable') {
     if (reported === 'unreachable' || failures < FAILURES_FOR_OUTAGE)
       return { reported, signInMark, notices: [] };
-    const outage: Change = { event: 'unreachable', words: `unreachable in ${failures} checks in a row` };
+    const outage: Headline = { event: 'unreachable', words: `unreachable in ${failures} checks in a row` };
     return { reported: 'unreachable', signInMark, notices: [noticeOf(outage, site, report)] };
   }
   const change = changeOfGrade(site.standing, report) ?? endOf(reported, report);
