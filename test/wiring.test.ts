@@ -61,13 +61,16 @@ it.each([
   [403, false],
   [404, false],
   [500, false],
-])('takes an account page of status %i that names the account for signed in: %s', async (status, verified) => {
-  const site = await startLoginSite({
-    account: ({ signedIn }) => (signedIn ? { status, body: `<h1>${ACCOUNT_TEXT}</h1>` } : { status: 401 }),
-  });
-  expect((await checkUrl(site.endpoint)).signIn.verified).toBe(verified);
-  expect(site.tries.some(({ accepted }) => accepted)).toBe(true);
-});
+])(
+  'takes an account page of status %i that names the account for signed in: %s',
+  async (status, verified) => {
+    const site = await startLoginSite({
+      account: ({ signedIn }) => (signedIn ? { status, body: `<h1>${ACCOUNT_TEXT}</h1>` } : { status: 401 }),
+    });
+    expect((await checkUrl(site.endpoint)).signIn.verified).toBe(verified);
+    expect(site.tries.some(({ accepted }) => accepted)).toBe(true);
+  },
+);
 
 it('keeps what an owner changes while the key is being changed', async () => {
   const newKey = 'another key for tests, which guards nothing';

@@ -1,89 +1,76 @@
 import { spawn } from 'node:child_process';
-import { chmodSync, cpSync, mkdirSync, readFileSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import dockerignore from '@balena/dockerignore';
-import { DockerfileParser } from 'dockerfile-ast';
-import { expect } from 'vitest';
-import { copyFiles, OUTSIDE, ROOT, run, sourceFiles } from './checkout.ts';
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { copyFiles, ROOT, run, sourceFiles } from './checkout.ts';
 
-const IMAGE_NODE = join(ROOT, '.cache/image-node');
+/** Holds the stand-in for the Dockerfile's base, which .ci/install-image-base makes. */
+const BASE_STORAGE = join(ROOT, '.cache/image-base/storage');
 
-const read = (file) => readFileSync(join(ROOT, file), 'utf8');
-const jsonIn = (text) => JSON.parse(text.slice(text.indexOf('[')));
-
-/**
- * Performs the Dockerfile with no engine. Each stage is a folder, which stands in for its `/app` and
- * `/data`; the base image is this machine with the same major version of Node. Needs root.
- */
-export async function buildImage(folder) {
-  chmodSync(folder, 0o755);
-  // The image's user may be unable to read this checkout, so Node is copied with its shared libraries.
-  for (const part of ['bin/node', 'lib'])
-    cpSync(join(IMAGE_NODE, part), join(folder, part), { recursive: true, verbatimSymlinks: true });
-  const PATH = `${join(folder, 'bin')}:${OUTSIDE.PATH}`;
+/** Builds the Dockerfile with Buildah, from a clone to which `strayFiles` are added. Needs root. */
+export async function buildImage(folder, strayFiles) {
   const context = join(folder, 'context');
-  copyFiles(
-    dockerignore()
-      .add(read('.dockerignore'))
-      .filter(await sourceFiles()),
-    context,
-  );
-
-  const stages = {};
-  let stage;
-  const inStage = (text, { root } = stage) => text.replace(/(?<=^|\s)\/(app|data)\b/g, `${root}/$1`);
-  const steps = {
-    async FROM([image, , name = 'last']) {
-      const [, major] = /^node:(\d+)-/.exec(image);
-      expect(await run('node', ['--version'], { env: { PATH } })).toMatch(`v${major}.`);
-      stage = { root: join(folder, name), env: {}, volumes: [] };
-      stages[name] = stage;
-      steps.WORKDIR([stage.root]);
-    },
-    WORKDIR([path]) {
-      stage.cwd = inStage(path);
-      mkdirSync(stage.cwd, { recursive: true });
-    },
-    COPY(paths, instruction) {
-      const from = stages[instruction.getFromFlag()?.getValue()];
-      const target = join(stage.cwd, paths.at(-1));
-      for (const path of paths.slice(0, -1)) {
-        const source = from ? inStage(path, from) : join(context, path);
-        const to = statSync(source).isFile() && target.endsWith('/') ? join(target, basename(path)) : target;
-        cpSync(source, to, { recursive: true, verbatimSymlinks: true });
-      }
-    },
-    RUN: (words) =>
-      run('sh', ['-c', inStage(words.join(' '))], {
-        cwd: stage.cwd,
-        env: { ...OUTSIDE, ...stage.env, PATH },
-      }),
-    ENV(pairs) {
-      for (const [name, value] of pairs.map((pair) => pair.split('='))) stage.env[name] = inStage(value);
-    },
-    USER([user]) {
-      [stage.uid, stage.gid] = user.split(':').map(Number);
-    },
-    VOLUME: ([path]) => stage.volumes.push(inStage(path)),
-    EXPOSE: ([port]) => expect(port).toBe(stage.env.PORT),
-  };
-  for (const instruction of DockerfileParser.parse(read('Dockerfile')).getInstructions()) {
-    const keyword = instruction.getKeyword();
-    const words = instruction.getArguments().map((argument) => argument.getValue());
-    if (['HEALTHCHECK', 'ENTRYPOINT', 'CMD'].includes(keyword)) {
-      stage[keyword] = jsonIn(words.join(' ')).map((word) => inStage(word));
-    } else {
-      await steps[keyword](words, instruction);
-    }
+  copyFiles(await sourceFiles(), context);
+  for (const file of strayFiles) {
+    mkdirSync(dirname(join(context, file)), { recursive: true });
+    writeFileSync(join(context, file), 'private');
   }
 
-  // The image listens on every address, for Docker to publish. A test listens on loopback alone.
-  const exec = ([command, ...args], env) =>
-    spawn(command, args, {
-      cwd: stage.cwd,
-      uid: stage.uid,
-      gid: stage.gid,
-      env: { PATH, ...stage.env, ...env, HOST: '127.0.0.1' },
-    });
-  return { ...stage, exec, start: (args, env) => exec([...stage.ENTRYPOINT, ...args], env) };
+  const storage = [
+    ...['--root', join(folder, 'storage'), '--runroot', join(folder, 'run')],
+    ...['--storage-driver', 'vfs', '--storage-opt', `vfs.imagestore=${BASE_STORAGE}`],
+  ];
+  const buildah = async (...args) => (await run('buildah', [...storage, ...args])).trim();
+  // The build takes its packages from the cache that `npm ci` has filled, and asks no registry.
+  const cache = (await run('npm', ['config', 'get', 'cache'])).trim();
+  const registry = (await run('npm', ['config', 'get', 'registry'])).trim();
+  writeFileSync(join(folder, 'npmrc'), `offline=true\nregistry=${registry}\n`);
+  await buildah(
+    ...['bud', '--isolation', 'chroot', '--pull-never', '--format', 'docker', '--tag', 'saltedhashed'],
+    // Buildah's own limits are higher than an unprivileged container may set.
+    ...['--ulimit', 'nofile=4096:4096', '--ulimit', 'nproc=4096:4096'],
+    ...['--volume', `${cache}:/root/.npm`, '--volume', `${folder}/npmrc:/root/.npmrc`],
+    context,
+  );
+  const { config } = JSON.parse(await buildah('inspect', '--type', 'image', 'saltedhashed')).Docker;
+  const root = await buildah('mount', await buildah('from', '--pull-never', 'saltedhashed'));
+
+  return {
+    root,
+    config,
+    /** As an engine does, fills each new volume with what the image has there, and keeps its owner. */
+    async newContainer() {
+      const volumes = {};
+      for (const path of Object.keys(config.Volumes)) {
+        volumes[path] = mkdtempSync(join(folder, 'volume-'));
+        await run('cp', ['--archive', '--no-target-directory', join(root, path), volumes[path]]);
+      }
+      const exec = (command, env) => spawnInside({ root, config, volumes }, command, env);
+      return { volumes, exec, start: (args, env) => exec([...config.Entrypoint, ...args], env) };
+    },
+  };
+}
+
+/** Runs a command as process 1, as the image's user with no capabilities, on a read-only root. */
+function spawnInside({ root, config, volumes }, command, env) {
+  const [user, group] = config.User.split(':');
+  const imageEnv = Object.fromEntries(config.Env.map((line) => line.split(/=(.*)/s, 2)));
+  const child = spawn(
+    'bwrap',
+    [
+      ...['--ro-bind', root, '/', '--proc', '/proc', '--dev', '/dev', '--perms', '1777', '--tmpfs', '/tmp'],
+      ...Object.entries(volumes).flatMap(([path, volume]) => ['--bind', volume, path]),
+      ...['--unshare-pid', '--as-pid-1', '--die-with-parent', '--info-fd', '3', '--chdir', config.WorkingDir],
+      ...['setpriv', '--reuid', user, '--regid', group, '--clear-groups', '--pdeathsig', 'keep'],
+      ...['--no-new-privs', '--inh-caps', '-all', '--bounding-set', '-all', ...command],
+    ],
+    // The image listens on every address, for an engine to publish. A test listens on loopback alone.
+    { env: { ...imageEnv, ...env, HOST: '127.0.0.1' }, stdio: ['pipe', 'pipe', 'pipe', 'pipe'] },
+  );
+  // Bubblewrap passes no signal on, but tells whom it has started. When it is killed, that process dies too.
+  const started = text(child.stdio[3]);
+  const killBoth = child.kill.bind(child);
+  child.kill = async (signal) =>
+    signal === 'SIGKILL' ? killBoth(signal) : process.kill(JSON.parse(await started)['child-pid'], signal);
+  return child;
 }
