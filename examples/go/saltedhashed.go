@@ -37,29 +37,34 @@ func saltedHashedHandler(db *sql.DB) (http.HandlerFunc, error) {
 	}
 
 	return func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
 		body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, 4096))
 		if err != nil || webhook.Verify(body, r.Header) != nil {
-			http.Error(w, "The signature is missing, wrong or too old.", http.StatusUnauthorized)
+			refuse(w, http.StatusUnauthorized, "bad-signature", "The signature is missing, wrong or too old.")
 			return
 		}
-		var challenge struct{ Password string }
-		if json.Unmarshal(body, &challenge) != nil {
-			http.Error(w, "The body is not a challenge.", http.StatusBadRequest)
+		var challenge struct{ Password *string }
+		if json.Unmarshal(body, &challenge) != nil || challenge.Password == nil {
+			refuse(w, http.StatusBadRequest, "bad-request", "The body is not a challenge.")
 			return
 		}
 
-		hash, err := storedHash(r.Context(), db, challenge.Password)
+		hash, err := storedHash(r.Context(), db, *challenge.Password)
 		switch {
 		case errors.Is(err, errRefused):
-			http.Error(w, "Sign-up refuses this password.", http.StatusUnprocessableEntity)
+			refuse(w, http.StatusUnprocessableEntity, "password-refused", "Sign-up refuses this password.")
 		case err != nil:
 			log.Printf("saltedhashed: %v", err)
 			http.Error(w, "Sign-up failed.", http.StatusInternalServerError)
 		default:
-			w.Header().Set("Content-Type", "application/json")
 			json.NewEncoder(w).Encode(map[string]string{"hash": hash})
 		}
 	}, nil
+}
+
+func refuse(w http.ResponseWriter, status int, code, reason string) {
+	w.WriteHeader(status)
+	json.NewEncoder(w).Encode(map[string]string{"code": code, "error": reason})
 }
 
 // storedHash signs up a throw-away user, reads its column back and undoes it all.
@@ -70,7 +75,7 @@ func storedHash(ctx context.Context, db *sql.DB, password string) (hash string, 
 	}
 	defer tx.Rollback()
 
-	email := rand.Text() + "@example.com"
+	email := "saltedhashed-" + rand.Text() + "@example.com"
 	if err := signUp(ctx, tx, email, password); err != nil {
 		return "", err
 	}

@@ -26,7 +26,7 @@ if ($_SERVER['REQUEST_METHOD'] === 'GET') {
 // A POST asks what the database would hold for a password.
 $key = base64_decode(preg_replace('/^whsec_/', '', (string) getenv('SALTEDHASHED_SECRET')), true);
 if (!$key) {
-    $answer(503, ['error' => 'SALTEDHASHED_SECRET is not set.']);
+    $answer(503, ['code' => 'no-secret', 'error' => 'SALTEDHASHED_SECRET is not set.']);
 }
 
 // Standard Webhooks: an HMAC of "id.timestamp.body", good for five minutes.
@@ -39,19 +39,24 @@ $matching = array_filter(
     static fn (string $signature): bool => hash_equals($expected, $signature),
 );
 if (!$matching || abs(time() - $timestamp) > 300) {
-    $answer(401, ['error' => 'The signature is missing, wrong or too old.']);
+    $answer(401, ['code' => 'bad-signature', 'error' => 'The signature is missing, wrong or too old.']);
 }
 
-$email = bin2hex(random_bytes(16)) . '@example.com';
+$password = json_decode($body, true)['password'] ?? null;
+if (!is_string($password)) {
+    $answer(400, ['code' => 'bad-request', 'error' => 'The body is not a challenge.']);
+}
+
+$email = 'saltedhashed-' . bin2hex(random_bytes(16)) . '@example.com';
 $db = connect();
 $db->beginTransaction();
 try {
-    signUp($db, $email, json_decode($body, true)['password'] ?? null);
+    signUp($db, $email, $password);
     $select = $db->prepare('SELECT password_hash FROM users WHERE email = ?');
     $select->execute([$email]);
     $result = [200, ['hash' => $select->fetchColumn()]];
 } catch (DomainException) {
-    $result = [422, ['error' => 'Sign-up refuses this password.']];
+    $result = [422, ['code' => 'password-refused', 'error' => 'Sign-up refuses this password.']];
 } finally {
     $db->rollBack();
 }

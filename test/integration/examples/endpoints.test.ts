@@ -1,3 +1,5 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { readStacks } from '../../../src/web/pages/stacks.js';
@@ -14,7 +16,7 @@ import {
   SECRET,
   signed,
 } from '../requests.js';
-import { buildExample, PYTHON, STACKS, signUp, startExample } from './stacks.js';
+import { buildExample, folderOf, PYTHON, STACKS, signUp, startExample } from './stacks.js';
 
 const TOKEN = 'saltedhashed-0123456789abcdef';
 const tokenFile = (example) => fetch(`${example.url}/.well-known/saltedhashed.txt`);
@@ -88,7 +90,16 @@ describe.each(Object.keys(STACKS))('the %s example', (id) => {
   test('refuses a password that sign-up refuses', async () => {
     const body = JSON.stringify({ password: 'Sh0rt!' });
     expect((await signUp(id, example, 'Sh0rt!')).status).toBe(422);
-    expect((await post(example.endpoint, body)).status).toBe(422);
+    expect(await refusalOf(await post(example.endpoint, body))).toBe('password-refused');
+  });
+
+  test.each(['not JSON', '[]', '{}', '{"password":7}'])('refuses the signed body %s', async (body) => {
+    expect(await refusalOf(await post(example.endpoint, body))).toBe('bad-request');
+  });
+
+  test('signs up at example.com, since some validators refuse .invalid', async () => {
+    afterEachWrite("SELECT RAISE(ABORT, 'not an address') WHERE NEW.email NOT LIKE '%@example.com'");
+    expect((await post(example.endpoint, BODY)).status).toBe(200);
   });
 
   test('shows a column that cuts the hash', async () => {
@@ -113,7 +124,7 @@ describe.each(Object.keys(STACKS))('the %s example', (id) => {
   test.each(FORGERIES)('refuses %s without signing anyone up', async (_, request) => {
     // A request that got as far as sign-up would now end in a 500.
     afterEachWrite("SELECT RAISE(ABORT, 'sign-up was reached')");
-    expect((await post(example.endpoint, ...request())).status).toBe(401);
+    expect(await refusalOf(await post(example.endpoint, ...request()))).toBe('bad-signature');
   });
 
   test.each([
@@ -131,9 +142,19 @@ describe.each(Object.keys(STACKS))('the %s example', (id) => {
     }
     onTestFinished(() => unprotected.stop());
     for (const headers of [{}, signed(BODY, { secret: '' })]) {
-      expect((await post(unprotected.endpoint, BODY, headers)).status).toBe(503);
+      expect(await refusalOf(await post(unprotected.endpoint, BODY, headers))).toBe('no-secret');
     }
   });
+
+  if (id === 'spring') {
+    test("is behind Spring Security's filter chain, opened by the lines that its page shows", async () => {
+      expect((await fetch(`${example.url}/orders`)).status).toBe(403);
+      const shown = readStacks().find((stack) => stack.id === id);
+      const path = join(folderOf(id), 'src/main/java/com/example/shop/ShopApplication.java');
+      const source = await readFile(path, 'utf8');
+      expect(source.replace(/\s/g, '')).toContain(shown.steps[1].code.replace(/\s/g, ''));
+    });
+  }
 });
 
 test.each([

@@ -9,7 +9,7 @@
 class SaltedhashedController < ActionController::API
   KEY = ENV.fetch('SALTEDHASHED_SECRET', '').delete_prefix('whsec_').unpack1('m0')
 
-  before_action :require_secret, :verify_signature, except: :token
+  before_action :require_secret, :verify_signature, :read_password, except: :token
 
   # Proves that the site is yours.
   def token
@@ -18,21 +18,24 @@ class SaltedhashedController < ActionController::API
   end
 
   def create
-    password = JSON.parse(request.raw_post)['password']
     User.transaction(requires_new: true) do
-      user = User.create!(email: "#{SecureRandom.uuid}@example.com", password: password)
+      user = User.create!(email: "saltedhashed-#{SecureRandom.uuid}@example.com", password: @password)
       render json: { hash: user.reload.password_digest }
       raise ActiveRecord::Rollback
     end
   rescue ActiveRecord::RecordInvalid
-    render json: { error: 'Sign-up refuses this password.' }, status: 422
+    refuse 422, 'password-refused', 'Sign-up refuses this password.'
   end
 
   private
 
+  def refuse(status, code, error)
+    render json: { code: code, error: error }, status: status
+  end
+
   # Anyone can sign with an empty key.
   def require_secret
-    render json: { error: 'SALTEDHASHED_SECRET is not set.' }, status: 503 if KEY.empty?
+    refuse 503, 'no-secret', 'SALTEDHASHED_SECRET is not set.' if KEY.empty?
   end
 
   # Standard Webhooks: an HMAC of "id.timestamp.body", good for five minutes.
@@ -40,7 +43,14 @@ class SaltedhashedController < ActionController::API
     id, timestamp, signatures = %w[id timestamp signature].map { |name| request.headers["webhook-#{name}"].to_s.b }
     return if recent?(timestamp) && signed?([id, timestamp, request.raw_post.to_s.b].join('.'), signatures)
 
-    render json: { error: 'The signature is missing, wrong or too old.' }, status: 401
+    refuse 401, 'bad-signature', 'The signature is missing, wrong or too old.'
+  end
+
+  def read_password
+    JSON.parse(request.raw_post, symbolize_names: true) => { password: String => password }
+    @password = password
+  rescue JSON::ParserError, NoMatchingPatternError
+    refuse 400, 'bad-request', 'The body is not a challenge.'
   end
 
   def recent?(timestamp)

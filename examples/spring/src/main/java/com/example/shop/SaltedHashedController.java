@@ -23,6 +23,8 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestHeader;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
+import tools.jackson.core.JacksonException;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Tells SaltedHashed what the database would hold for a password. */
@@ -54,24 +56,33 @@ class SaltedHashedController {
   }
 
   @PostMapping("/saltedhashed")
-  ResponseEntity<Map<String, String>> answer(
-      InputStream request, @RequestHeader MultiValueMap<String, String> headers)
+  ResponseEntity<?> answer(InputStream in, @RequestHeader MultiValueMap<String, String> headers)
       throws IOException {
-    String body = new String(request.readNBytes(4096), UTF_8);
+    String body = new String(in.readNBytes(4096), UTF_8);
+    String password;
     try {
       webhook.verify(body, headers);
+      password = JsonMapper.shared().readTree(body).required("password").stringValue();
     } catch (WebhookVerificationException refused) {
-      return ResponseEntity.status(401)
-          .body(Map.of("error", "The signature is missing, wrong or too old."));
+      return refusal(401, "bad-signature", "The signature is missing, wrong or too old.");
+    } catch (JacksonException malformed) {
+      return refusal(400, "bad-request", "The body is not a challenge.");
     }
+    String email = "saltedhashed-" + UUID.randomUUID() + "@example.com";
+    try {
+      return transactions.execute(
+          transaction -> {
+            transaction.setRollbackOnly();
+            users.signUp(email, password);
+            return ResponseEntity.ok(Map.of("hash", users.storedHash(email)));
+          });
+    } catch (ResponseStatusException refused) {
+      // Left uncaught, it would go to /error, which Spring Security guards.
+      return refusal(422, "password-refused", "Sign-up refuses this password.");
+    }
+  }
 
-    String password = JsonMapper.shared().readTree(body).path("password").asString("");
-    String email = UUID.randomUUID() + "@example.com";
-    return transactions.execute(
-        transaction -> {
-          transaction.setRollbackOnly();
-          users.signUp(email, password);
-          return ResponseEntity.ok(Map.of("hash", users.storedHash(email)));
-        });
+  private static ResponseEntity<?> refusal(int status, String code, String error) {
+    return ResponseEntity.status(status).body(Map.of("code", code, "error", error));
   }
 }
