@@ -43,6 +43,7 @@ function reasonFor(stage: Stage, error: unknown): FailureReason {
   if (stage === 'resolving') return isDenial(error) ? 'unknown-host' : 'dns';
   if (stage === 'connecting') return errorCode(error) === 'ECONNREFUSED' ? 'refused' : 'no-route';
   if (stage === 'securing') return 'tls';
+  if (errorCode(error) === 'HPE_HEADER_OVERFLOW') return 'headers-too-large';
   return errorCode(error).startsWith('HPE_') ? 'not-http' : 'reset';
 }
 
@@ -158,7 +159,7 @@ export class OutboundClient implements Outbound {
       'user-agent': this.#options.userAgent,
       'accept-encoding': 'identity',
       ...Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value])),
-      ...(signing && signatureHeaders(signing.secrets, body, signing.messageId)),
+      ...(signing && signatureHeaders(signing.secrets, body.toString(), signing.messageId)),
     };
   }
 

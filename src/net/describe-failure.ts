@@ -12,6 +12,7 @@ export function describeFailure({ reason, detail, proxy }: FailedReply): string 
     tls: `TLS failed (${detail})`,
     timeout: `no reply came within ${detail}`,
     reset: 'the connection closed before a reply came',
+    'headers-too-large': "the reply's headers, cookies included, were over the limit of 16 KiB",
     'not-http': 'the reply was not HTTP',
   };
   return proxy ? `the proxy could not be used: ${clauses[reason]}` : clauses[reason];

@@ -17,7 +17,7 @@ export interface Route {
 export function requestOver(
   socket: Socket,
   options: RequestOptions,
-  body?: string,
+  body?: string | Buffer,
 ): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
     const closed = (): void => reject(Object.assign(new Error('connection closed'), { code: 'ECONNRESET' }));

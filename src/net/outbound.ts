@@ -1,10 +1,10 @@
 export const REQUEST_DEADLINE_MS = 15_000;
 
 export interface OutboundRequest {
-  method: 'GET' | 'POST';
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH';
   url: URL;
   headers?: Record<string, string>;
-  body?: string;
+  body?: string | Buffer;
   /** The reply is abandoned as soon as its body is known to be longer. */
   maxBytes: number;
   /** Signs the body as Standard Webhooks. The id is random unless a retry must repeat it. */
@@ -39,6 +39,7 @@ export type FailureReason =
   | 'tls'
   | 'timeout'
   | 'reset' // the connection closed before a whole reply came
+  | 'headers-too-large'
   | 'not-http';
 
 export interface FailedReply {

@@ -2,7 +2,7 @@ import { Webhook } from 'standardwebhooks';
 import { expect, it } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../src/duration.ts';
 import { alertMail, messageOf } from '../../src/monitor/alerts/messages.ts';
-import { waitAskedIn } from '../../src/monitor/alerts/retry.ts';
+import { waitAskedIn } from '../../src/net/patience.ts';
 import { testNotice } from '../../src/sites/notices.ts';
 import { withNotice } from '../../src/sites/state.ts';
 import { standard } from '../../src/sites/webhooks/standard.ts';
@@ -184,7 +184,7 @@ it.each([
   ['soon', 0],
   [undefined, 0],
 ])('reads Retry-After: %s', (header, ms) => {
-  expect(waitAskedIn(header, Date.UTC(1994, 10, 6, 8, 49))).toBe(ms);
+  expect(waitAskedIn(header, Date.UTC(1994, 10, 6, 8, 49)) ?? 0).toBe(ms);
 });
 
 it.each([

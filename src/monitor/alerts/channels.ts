@@ -4,6 +4,7 @@ import { describeFailure } from '../../net/describe-failure.js';
 import type { Mailer } from '../../net/mail.js';
 import { MailError } from '../../net/mail-error.js';
 import { type Outbound, PostponedError } from '../../net/outbound.js';
+import { waitAskedIn } from '../../net/patience.js';
 import { secretsInUse } from '../../sites/secrets.js';
 import { teamOf } from '../../sites/state.js';
 import { WEBHOOKS } from '../../sites/webhooks/formats.js';
@@ -11,7 +12,6 @@ import type { Alert, Channel, Site } from '../../store/records.js';
 import type { AccountStore } from '../../store/store.js';
 import type { Vault } from '../../store/vault.js';
 import { alertMail, messageOf } from './messages.js';
-import { waitAskedIn } from './retry.js';
 
 /** A reason is shown to the owner, so it holds a status or a code and nothing else that was answered. */
 export type Sent =
@@ -88,7 +88,7 @@ export function webhookChannel(deps: {
         return {
           kind: 'retry',
           reason,
-          waitAskedMs: waitAskedIn(reply.headers['retry-after'], deps.clock()),
+          waitAskedMs: waitAskedIn(reply.headers['retry-after'], deps.clock()) ?? 0,
         };
       } catch (error) {
         if (error instanceof PostponedError) return { kind: 'retry', reason: error.message };

@@ -7,15 +7,6 @@ const ALERT_LIFE_MS = 3 * DAY;
 /** Whoever sent a test is watching for it. */
 const TEST_LIFE_MS = 4 * MINUTE;
 
-/** How long a `Retry-After` header asks us to wait. It holds seconds or a date; anything else asks nothing. */
-export function waitAskedIn(retryAfter: string | undefined, now: number): number {
-  const text = retryAfter?.trim() ?? '';
-  if (/^\d+$/.test(text)) return Number(text) * SECOND;
-  // The oldest of HTTP's date formats names no zone, and means GMT.
-  const date = /^[a-z]{3}/i.test(text) ? Date.parse(text.endsWith('GMT') ? text : `${text} GMT`) : Number.NaN;
-  return date > now ? date - now : 0;
-}
-
 /**
  * After 2 seconds, 4, 8, and so on up to half an hour, or when the receiver asked if that is later.
  * Undefined once the alert is too old. The last attempt comes at the end of its life, whatever was asked.

@@ -1,0 +1,14 @@
+import { setImmediate as yieldToIo } from 'node:timers/promises';
+
+const SLICE = 8 * 1024;
+
+/** Hands out a long text in pieces, and lets other requests have their turn between two. */
+export async function* slicesOf(text: string): AsyncGenerator<string> {
+  for (let start = 0; start < text.length; ) {
+    const splitsPair = (text.codePointAt(start + SLICE - 1) ?? 0) > 0xffff;
+    const end = start + SLICE + (splitsPair ? 1 : 0);
+    yield text.slice(start, end);
+    start = end;
+    if (start < text.length) await yieldToIo();
+  }
+}
