@@ -2,8 +2,8 @@
 // It loads nothing of the service.
 import type { HashFunction } from './check/ask/by-calling.js';
 import { type Inspection as Inspected, inspect as inspectAsRead, inspectWith } from './check/inspect.js';
-import { isPepperLength, MAX_PEPPER_BYTES } from './check/pepper-length.js';
-import type { Report as Untitled } from './check/report.js';
+import { isPepperLength, MAX_PEPPER_BYTES } from './check/pepper.js';
+import { type Report as Untitled, WRONG_PASSWORDS, type WrongPasswords } from './check/report.js';
 import { checkFunction, runCheck } from './check/run-check.js';
 import { type TitledReport, titled } from './check/titles.js';
 import { type Hasher, HashGate } from './hashes/gate.js';
@@ -12,7 +12,7 @@ import { signingSecretProblem } from './net/signature.js';
 import { userAgent } from './product.js';
 
 export type { HashFunction, Stored } from './check/ask/by-calling.js';
-export type { Grade, Outcome, SignInResult, TestResult } from './check/report.js';
+export type { Grade, Outcome, SignInResult, TestResult, WrongPasswords } from './check/report.js';
 export type { Test, TitledFinding as Finding } from './check/titles.js';
 
 export type Report = TitledReport;
@@ -25,6 +25,8 @@ export interface EndpointOptions {
   secret?: string | undefined;
   /** Sent with every request, such as a staging server's `authorization`. */
   headers?: Record<string, string> | undefined;
+  /** How many to try at the login, whatever the endpoint offers. */
+  wrongPasswords?: WrongPasswords | undefined;
   hash?: undefined;
 }
 
@@ -45,7 +47,7 @@ function newHasher(): Hasher {
   return new HashGate().hasherFor('library');
 }
 
-async function checkEndpoint({ url, secret, headers }: EndpointOptions): Promise<Untitled> {
+async function checkEndpoint({ url, secret, headers, wrongPasswords }: EndpointOptions): Promise<Untitled> {
   const endpoint = URL.parse(String(url));
   if (!endpoint || !/^https?:$/.test(endpoint.protocol) || endpoint.username || endpoint.password) {
     throw new TypeError(
@@ -55,9 +57,11 @@ async function checkEndpoint({ url, secret, headers }: EndpointOptions): Promise
   const signingSecret = secret?.trim();
   const problem = signingSecret === undefined ? undefined : signingSecretProblem(signingSecret);
   if (problem) throw new TypeError(`secret: ${problem}`);
+  if (wrongPasswords !== undefined && !WRONG_PASSWORDS.includes(wrongPasswords))
+    throw new TypeError(`wrongPasswords takes one of ${WRONG_PASSWORDS.join(', ')}`);
   const { report } = await runCheck(
     // `Headers` refuses what cannot be sent, and puts the names in lower case.
-    { endpoint, signingSecret, headers: Object.fromEntries(new Headers(headers)) },
+    { endpoint, signingSecret, wrongPasswords, headers: Object.fromEntries(new Headers(headers)) },
     {
       outbound: new OutboundClient({ userAgent: userAgent(), allowPrivate: true, anyPort: true }),
       hasher: newHasher(),

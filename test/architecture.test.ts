@@ -25,7 +25,7 @@ const RESERVED = [
   [/^mongodb$/, /^store\/mongo\//],
   [/^@photostructure\/sqlite$/, /^(store\/sqlite|audit\/read)\//],
   [/^store\/(mongo|sqlite)\//, /^(store\/(mongo|sqlite)|service)\//],
-  [/^(htmlparser2|tough-cookie|@exodus\/.*)$/, /^(browse|check)\//],
+  [/^(htmlparser2|tough-cookie|@exodus\/.*)$/, /^browse\//],
   [/^(bcrypt|argon2)$/, /^(hashes|cli\/demo)\//],
   [/^hashes\//, /^(hashes|check|audit|monitor|service|cli)\/|^index/],
   [/^(nodemailer|node:(https?|tls|dns|dgram))/, /^(net|cli\/demo)\//],

@@ -31,6 +31,6 @@ export function findingOfKind<Code extends keyof Kinds>(
   return { code, message, fix, ceiling: POLICY.kinds[code][kind] as Ceiling };
 }
 
-export function withoutCeiling({ code, message, fix }: Finding): Finding {
-  return { code, message, fix };
+export function withoutCeiling({ code, message, fix, way }: Finding): Finding {
+  return { code, message, fix, ...(way && { way }) };
 }

@@ -5,7 +5,7 @@ import { withoutCeiling } from './finding.js';
 import { ceilingsOf, verdictOf, worstFirst, worstOf } from './grade/ceilings.js';
 import { testsOfStrings } from './grade/checklist.js';
 import { gradeAnswer } from './grade/grade-answer.js';
-import { pepperLengthIn } from './pepper-length.js';
+import { pepperIn, standInOf } from './pepper.js';
 import { POLICY, POLICY_VERSION } from './policy.js';
 import { readStored } from './read-stored.js';
 import { SYMFONY_PREHASH } from './recompute/changes/length.js';
@@ -50,16 +50,16 @@ export async function inspectWith(
 ): Promise<Inspection> {
   const answer = readAnswer(text);
   const fields = JsonFields.of(text.trim());
-  const stated = pepperLength ?? (fields && pepperLengthIn(fields));
+  const pepper = pepperLength ? standInOf(pepperLength) : fields && pepperIn(fields);
   const recomputation = await new Recomputer(hasher).recompute({
     password,
     answer,
-    pepperLength: stated === 'unreadable' ? undefined : stated,
+    pepper: pepper?.bytes,
     suspects: SUSPECTS,
   });
   const { format, algorithm, parameters, best, ...graded } = gradeAnswer(recomputation, {
     answer,
-    pepperLength: stated,
+    pepper,
   });
   const findings = worstFirst([...graded.findings, ...graded.evidence]);
   const variant = 'variant' in recomputation ? recomputation.variant : undefined;

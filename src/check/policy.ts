@@ -3,7 +3,7 @@ import type { Grade } from './report.js';
 import type { FindingCode } from './titles.js';
 
 /** Recorded in every report. Change it whenever a value below changes. */
-export const POLICY_VERSION = '2026-12';
+export const POLICY_VERSION = '2026-12.2';
 
 /** The best result that a finding leaves possible. Null: it has no effect. */
 export type Ceiling = Grade | 'unproven' | null;
@@ -53,7 +53,7 @@ export const POLICY = {
   /** Findings that come in kinds. */
   kinds: {
     'pre-hashed': { sha2: 'A', 'md5-or-sha1': 'B', 'raw-into-bcrypt': 'C' },
-    'wrong-password-accepted': { 'near-miss': 'C', unrelated: 'F' },
+    'wrong-password-accepted': { 'near-miss': 'C', replaced: 'C', unrelated: 'F', empty: 'F', stored: 'F' },
   },
   saltBytes: 8,
   digestBytes: 16,
@@ -63,11 +63,13 @@ export const POLICY = {
     normalized: null,
     peppered: null,
     'sign-in-failed': null,
+    'typed-password-left': null,
     'bcrypt-72-bytes': 'A',
     'probe-not-tested': 'A',
     escaped: 'B',
     decoded: 'B',
     'sign-in-differs': 'B',
+    'hash-exposed': 'B',
     'plain-http': 'C',
     'case-folded': 'C',
     stripped: 'C',
@@ -76,6 +78,7 @@ export const POLICY = {
     'legacy-scheme': 'D',
     'fast-hash': 'F',
     plaintext: 'F',
+    'password-leaked': 'F',
     'password-ignored': 'F',
     'short-digest': 'F',
     mismatch: 'unproven',

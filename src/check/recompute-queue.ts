@@ -50,7 +50,7 @@ export class RecomputeQueue {
     const progress = await this.#recomputer.firstAttempt({
       password,
       answer,
-      pepperLength: exchange.pepperLength === 'unreadable' ? undefined : exchange.pepperLength,
+      pepper: exchange.pepper?.bytes,
       suspects: probe?.suspects ?? CHALLENGE_SUSPECTS,
     });
     this.#answers.push([exchange, progress]);

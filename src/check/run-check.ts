@@ -1,48 +1,43 @@
 import type { Hasher } from '../hashes/gate.js';
 import type { Outbound } from '../net/outbound.js';
+import { LIMITS_OF_A_CHECK, Patience, type Sleep, sleepUnless } from '../net/patience.js';
 import type { Ask } from './ask/asked.js';
 import { byCalling, type HashFunction } from './ask/by-calling.js';
 import { Interview } from './ask/interview.js';
 import { type Endpoint, overHttp } from './ask/over-http.js';
-import type { Trial } from './ask/sign-in/trial.js';
-import { gradeCheck } from './grade/grade-check.js';
+import { type Checked, type Earlier, gradeCheck } from './grade/grade-check.js';
+import { loginMemoryIn } from './grade/probe-memory.js';
+import type { SignInRecord } from './observations.js';
 import { RecomputeQueue } from './recompute-queue.js';
-import type { CheckMemory, Report } from './report.js';
+import type { Report, WrongPasswords } from './report.js';
 
-export interface CheckTarget extends Endpoint {
-  /** What the site's previous check returned. */
-  memory?: CheckMemory | undefined;
+export interface CheckTarget extends Endpoint, Earlier {
+  /** Outranks what the endpoint offers. */
+  wrongPasswords?: WrongPasswords | undefined;
 }
 
 export interface CheckServices {
   outbound: Outbound;
   hasher: Hasher;
   signal?: AbortSignal | undefined;
+  /** Waits out a rate limit. */
+  sleep?: Sleep | undefined;
 }
 
-interface Checked {
-  report: Report;
-  memory: CheckMemory;
-}
+/** Gets a site's answers, and makes any tries at its login. */
+type Conduct = (interview: Interview) => Promise<SignInRecord | undefined>;
 
-interface Site {
-  ask: Ask;
-  signIn?: (interview: Interview) => Promise<Trial>;
-  memory?: CheckMemory | undefined;
-}
-
-async function askRecomputeGrade(site: Site, hasher: Hasher, signal?: AbortSignal): Promise<Checked> {
+export async function askRecomputeGrade(
+  { ask, conduct, earlier = {} }: { ask: Ask; conduct: Conduct; earlier?: Earlier },
+  { hasher, signal }: Pick<CheckServices, 'hasher' | 'signal'>,
+): Promise<Checked> {
   const queue = new RecomputeQueue(hasher, signal);
-  const interview = new Interview(site.ask, (exchange) => queue.add(exchange));
+  const interview = new Interview(ask, (exchange) => queue.add(exchange));
   try {
-    await interview.askChallengesAndProbes();
-    const trial = interview.offer && !interview.outage ? await site.signIn?.(interview) : undefined;
+    const signIn = await conduct(interview);
     const exchanges = await queue.finish();
     signal?.throwIfAborted();
-    return gradeCheck(
-      { interview, exchanges, trial },
-      site.memory ?? { saltFingerprints: [], probeFindings: {} },
-    );
+    return gradeCheck({ interview, exchanges, signIn }, earlier);
   } finally {
     await queue.abandon();
   }
@@ -53,15 +48,27 @@ async function askRecomputeGrade(site: Site, hasher: Hasher, signal?: AbortSigna
  * the check ourselves. Neither the report nor the memory holds a password, a hash, a cookie or any other text
  * of the site's, apart from its login's path and the plain words of a redirect's address.
  */
-export function runCheck(target: CheckTarget, { outbound, hasher, signal }: CheckServices): Promise<Checked> {
-  const { endpoint, headers, memory } = target;
-  // The HTML parser and the cookie jar are loaded only for a site that needs them.
-  const signIn = async (interview: Interview): Promise<Trial> =>
-    (await import('./ask/sign-in/trial.js')).trySignIn(interview, { endpoint, headers, outbound, signal });
-  return askRecomputeGrade({ ask: overHttp(target, outbound, signal), signIn, memory }, hasher, signal);
+export function runCheck(target: CheckTarget, services: CheckServices): Promise<Checked> {
+  const { endpoint, headers, memory, heldBack } = target;
+  const { outbound, signal, sleep = sleepUnless(signal) } = services;
+  const patience = new Patience(LIMITS_OF_A_CHECK, sleep);
+  const conduct: Conduct = async (interview) => {
+    await interview.askChallengesAndProbes();
+    if (!interview.offer || interview.outage) return undefined;
+    // The HTML parser and the cookie jar are loaded only for a site that needs them.
+    const { takeOffer } = await import('./ask/sign-in/take-offer.js');
+    const wrongPasswords = heldBack ? 'none' : target.wrongPasswords;
+    const standing = loginMemoryIn(memory).accepted;
+    return takeOffer(interview, { endpoint, headers, outbound, signal, patience, wrongPasswords, standing });
+  };
+  return askRecomputeGrade(
+    { ask: overHttp(target, outbound, patience, signal), conduct, earlier: target },
+    services,
+  );
 }
 
 /** The same check of a site's hashing code in this process, where there is no login to try. */
 export async function checkFunction(hash: HashFunction, hasher: Hasher): Promise<Report> {
-  return (await askRecomputeGrade({ ask: byCalling(hash) }, hasher)).report;
+  const conduct: Conduct = (interview) => interview.askChallengesAndProbes().then(() => undefined);
+  return (await askRecomputeGrade({ ask: byCalling(hash), conduct }, { hasher })).report;
 }

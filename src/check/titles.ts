@@ -30,6 +30,9 @@ const FINDING_TITLES = {
   'sign-in-failed': 'Sign-in could not be verified',
   'sign-in-differs': 'The login and the stored hash disagree about symbols',
   'wrong-password-accepted': 'The login accepts a wrong password',
+  'typed-password-left': 'The test account keeps a password that was typed',
+  'password-leaked': 'A password can be read outside the hash',
+  'hash-exposed': 'The stored hash is sent to the browser',
 
   'address-refused': 'The address is not one that we contact',
   'proxy-failed': 'The proxy could not be used',
@@ -68,7 +71,11 @@ const TEST_TITLES = {
   'sign-in-control': 'The account page is closed to someone who is not signed in',
   'sign-in-right': 'The right password signs in',
   'sign-in-symbols': 'A password with symbols signs in',
-  'sign-in-wrong': 'A wrong password is refused',
+  'sign-in-wrong': 'A wrong password is refused, between two sign-ins',
+  'sign-in-empty': 'The empty password is refused',
+  'sign-in-stored': 'The stored string is refused as a password',
+  'sign-in-replaced': 'A password that was replaced is refused',
+  'sign-in-leaks': 'No page, cookie or token holds a password or its hash',
   'sign-in-reset': 'The test account is left with a password that was never typed',
 } as const;
 
@@ -104,11 +111,12 @@ export function titleOf({ code }: Pick<Finding, 'code'>): string {
 export function titled<Given extends Report>(report: Given): Omit<Given, keyof Report> & TitledReport {
   return {
     ...report,
-    findings: report.findings.map(({ code, message, fix }) => ({
+    findings: report.findings.map(({ code, message, fix, way }) => ({
       code,
       title: titleOf({ code }),
       message,
       fix,
+      ...(way && { way }),
     })),
     tests: Object.entries(report.tests ?? {}).map(([id, result]) => ({
       id,

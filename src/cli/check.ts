@@ -3,25 +3,14 @@ import { Command } from 'commander';
 import { runCheck } from '../check/run-check.js';
 import { HashGate } from '../hashes/gate.js';
 import { isPublicAddress } from '../net/address-guard.js';
-import { OutboundClient } from '../net/client.js';
 import { signingSecretProblem } from '../net/signature.js';
-import { userAgent } from '../product.js';
 import { UsageError } from '../usage-error.js';
-import { minGradeOption } from './terminal/min-grade.js';
-import { safeText } from './terminal/safe-text.js';
-import { EXIT_CODES_HELP, showVerdict, type VerdictOptions } from './terminal/verdict.js';
+import { type SiteOptions, termsOf, withSiteOptions } from './site-options.js';
+import { EXIT_CODES_HELP, showVerdict } from './terminal/verdict.js';
 
-// Importing node:http as an ES module would also load Node's whole fetch client.
-const { validateHeaderName, validateHeaderValue } = process.getBuiltinModule('node:http');
-
-interface CheckOptions extends VerdictOptions {
+interface CheckOptions extends SiteOptions {
   secret?: string;
-  header?: string[];
-  proxy?: string;
 }
-
-/** These frame the request, which is the HTTP client's business. */
-const RESERVED_HEADERS = /^(?:content-length|transfer-encoding|connection|keep-alive|upgrade|expect)$/;
 
 function isLocal({ hostname }: URL): boolean {
   const host = hostname.replace(/^\[|\]$/g, '');
@@ -43,24 +32,6 @@ function endpointOf(typed: string): URL {
   return !hasScheme && isLocal(url) && url.port !== '' ? new URL(`http://${text}`) : url;
 }
 
-function headersOf(lines: string[]): Record<string, string> {
-  const entries = lines.map((line) => {
-    const colon = line.indexOf(':');
-    const name = line.slice(0, Math.max(colon, 0)).trim().toLowerCase();
-    const value = line.slice(colon + 1).trim();
-    try {
-      validateHeaderName(name);
-      validateHeaderValue(name, value);
-    } catch {
-      // The line is not repeated, since it usually holds a credential.
-      throw new UsageError('--header takes "Name: value" on one line, such as "Authorization: Bearer abc"');
-    }
-    if (RESERVED_HEADERS.test(name)) throw new UsageError(`--header cannot set ${safeText(name)}`);
-    return [name, value];
-  });
-  return Object.fromEntries(entries);
-}
-
 function secretOf(option: string | undefined): string | undefined {
   // CI systems set a secret that has not been configured to the empty string.
   const secret = (option ?? (process.env.SALTEDHASHED_SECRET || undefined))?.trim();
@@ -70,47 +41,21 @@ function secretOf(option: string | undefined): string | undefined {
   return secret;
 }
 
-function proxyOf(typed: string | undefined): URL | undefined {
-  // CI systems set a variable that has not been configured to the empty string.
-  const text = typed?.trim();
-  if (!text) return undefined;
-  const url = URL.parse(text.includes('://') ? text : `http://${text}`);
-  // The text is not repeated, since it may hold a password.
-  if (!url || !/^https?:$/.test(url.protocol))
-    throw new UsageError('--proxy takes an http or https URL, such as http://proxy.example:3128');
-  return url;
-}
-
 async function check(url: string, options: CheckOptions): Promise<void> {
   const endpoint = endpointOf(url);
-  const { report } = await runCheck(
-    { endpoint, signingSecret: secretOf(options.secret), headers: headersOf(options.header ?? []) },
-    {
-      outbound: new OutboundClient({
-        userAgent: userAgent(),
-        allowPrivate: true,
-        anyPort: true,
-        proxy: proxyOf(options.proxy),
-      }),
-      hasher: new HashGate().hasherFor('command line'),
-    },
-  );
+  const signingSecret = secretOf(options.secret);
+  const { outbound, ...terms } = termsOf(options);
+  const hasher = new HashGate().hasherFor('command line');
+  const { report } = await runCheck({ endpoint, signingSecret, ...terms }, { outbound, hasher });
   showVerdict(report, [['Endpoint', endpoint.origin + endpoint.pathname]], options);
 }
 
 export function checkCommand(): Command {
-  return new Command('check')
+  const command = new Command('check')
     .description('Posts random passwords to an endpoint, recomputes the hashes it returns, and grades them.')
     .argument('<url>', 'the endpoint; loopback and private addresses are allowed')
-    .option('--secret <secret>', 'sign the requests (default: $SALTEDHASHED_SECRET)')
-    .option('--header <header>', 'also send "Name: value"; may be repeated', (line, lines: string[] = []) => [
-      ...lines,
-      line,
-    ])
-    .option('--proxy <url>', 'go through this http or https proxy; it may hold user:password@')
-    .addOption(minGradeOption())
-    .option('--require-sign-in', 'exit with 3 unless a sign-in with the test account was verified')
-    .option('--json', 'print the report as JSON')
+    .option('--secret <secret>', 'sign the requests (default: $SALTEDHASHED_SECRET)');
+  return withSiteOptions(command)
     .addHelpText(
       'after',
       `

@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { type Inspection, inspect, inspectWith } from '../check/inspect.js';
-import { isPepperLength, MAX_PEPPER_BYTES } from '../check/pepper-length.js';
+import { isPepperLength, MAX_PEPPER_BYTES } from '../check/pepper.js';
 import { HashGate } from '../hashes/gate.js';
 import { UsageError } from '../usage-error.js';
 import { minGradeOption } from './terminal/min-grade.js';

@@ -50,7 +50,7 @@ export function startedOver(site: Site): Site {
 
 /** Salts are still remembered: one that comes back at another path is reused all the same. */
 export function withEndpoint(site: Site, endpointPath: string): Site {
-  const memory = site.memory && { ...site.memory, probeFindings: {} };
+  const memory = site.memory && { saltFingerprints: site.memory.saltFingerprints, probeFindings: {} };
   return { ...startedOver(site), endpointPath, latestCheck: null, memory };
 }
 

@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { Obstacle } from '../../src/check/ask/sign-in/obstacle.js';
+import { Obstacle } from '../../src/browse/obstacle.js';
+import { addressWithin } from '../../src/browse/origins.js';
+import { readPage } from '../../src/browse/page.js';
+import { Visitor } from '../../src/browse/visitor.js';
 import { readOffer } from '../../src/check/ask/sign-in/offer.js';
-import { onOwnOrigin } from '../../src/check/ask/sign-in/own-origin.js';
-import { readPage } from '../../src/check/ask/sign-in/page.js';
-import { Visitor } from '../../src/check/ask/sign-in/visitor.js';
+import { signInClock } from '../../src/check/ask/sign-in/take-offer.js';
 import { OutboundClient } from '../../src/net/client.js';
 import { listen } from '../support/loopback.js';
 import { loginForm, OFFER, startLoginSite } from './login-site.js';
@@ -85,7 +86,7 @@ describe('another origin is never contacted', () => {
         (reference, base) => {
           let url;
           try {
-            url = onOwnOrigin(reference, base, endpoint, 'it');
+            url = addressWithin([endpoint], reference, base, 'it');
           } catch (error) {
             expect(error).toBeInstanceOf(Obstacle);
           }
@@ -140,6 +141,11 @@ describe('a sign-in ends within its limits', () => {
     ['countless attributes', { page: () => `<p ${'a '.repeat(100_000)}>` }, /attributes/],
     ['hundreds of cookies', atPage({ headers: { 'set-cookie': cookies(300) } }), /cookies/],
     ['thousands of cookies', atPage({ headers: { 'set-cookie': cookies(5000) } }), /login page/],
+    [
+      'five cookies of 4 KB',
+      atPage({ headers: { 'set-cookie': cookies(5).map((one) => one.padEnd(4000, 'a')) } }),
+      /cookies included, were over the limit of 16 KiB/,
+    ],
     ['an offer that is no object', { offer: 'yes' }, /not an object/],
     ['a username of two lines', { offer: { ...OFFER, username: 'a\nb' } }, /one line/],
   ])('with %s', (_name, parts, cause) => expectStopped(parts, cause).then(() => {}));
@@ -149,12 +155,19 @@ describe('a sign-in ends within its limits', () => {
     expect(site.requests.filter(({ path }) => path === '/login')).toHaveLength(6);
   });
 
-  it.each([0, 20])('with a page that never comes, and %i ms left', async (left) => {
+  it.each([
+    [0, /took over 0 s in all/],
+    [200, /no reply came within 0|took over 0.2 s/],
+  ])('with a page that never comes, and %i ms left', async (left, cause) => {
     const site = await startLoginSite(atPage(() => {}));
     const outbound = new OutboundClient({ userAgent: 'test', allowPrivate: true });
     const url = new URL('/login', site.url);
-    const visitor = new Visitor({ endpoint: url, outbound, remainingMs: () => left });
-    await expect(visitor.fetch({ url }, 'the page')).rejects.toThrow('over 60 s in all');
+    const visitor = new Visitor({
+      origins: [url],
+      outbound,
+      remainingMs: signInClock({ waitedMs: 0 }, left),
+    });
+    await expect(visitor.fetch({ url }, 'the page')).rejects.toThrow(cause);
   });
 
   it('and lets other work run while it reads a large page', async () => {

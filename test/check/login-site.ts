@@ -36,6 +36,7 @@ export async function startLoginSite(parts = {}) {
     /** Answers any request first, if it returns something. */
     intercept: () => undefined,
     ...parts,
+    sessions,
     requests: [],
     /** Each password that the endpoint was given, and each try at the login. */
     set: [],
@@ -47,19 +48,20 @@ export async function startLoginSite(parts = {}) {
     const hash = await site.store(password);
     if (typeof hash !== 'string') return hash;
     site.set.push(password);
-    sessions.clear();
+    site.stored = hash;
+    site.sessions.clear();
     return JSON.stringify({ hash, signIn: site.offer });
   }
 
   async function login(request) {
-    const fields = site.fieldsOf(request);
+    const fields = await site.fieldsOf(request);
     if (!site.isGenuine(request, fields)) return { status: 403 };
     const accepted = fields.user === OFFER.username && (await site.accepts(fields.pass, site.set.at(-1)));
     site.tries.push({ ...fields, accepted });
     if (!accepted) return site.failure(fields);
     const session = randomUUID();
     sessions.add(session);
-    return site.success({ session });
+    return site.success({ session, password: fields.pass });
   }
 
   function route(request) {

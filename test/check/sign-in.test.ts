@@ -4,6 +4,14 @@ import { cheapHash, checkUrl, strongHash } from './sites.js';
 
 const VERIFIED = { verified: true, path: '/login' };
 const addSlashes = (text) => text.replace(/['"\\]/g, '\\$&');
+/** The ü is one byte, the same in Latin-1, Latin-2 and windows-1250. */
+const legacyFields = ({ body }) =>
+  Object.fromEntries(
+    body
+      .replaceAll('+', ' ')
+      .split('&')
+      .map((pair) => pair.split('=').map(unescape)),
+  );
 const redirect = (location, headers = {}) => ({ status: 302, headers: { location, ...headers } });
 const atLogin =
   (reply) =>
@@ -23,18 +31,19 @@ async function checkWith(parts) {
 }
 
 describe('a sound login', () => {
-  it('sees the right password, then a near miss, and costs two more hashes', async () => {
+  it('sees the right password, a near miss and the right one again, and costs two more hashes', async () => {
     const { site, signIn, codes, jobs, tests } = await checkWith();
     const [right, wrong] = site.tries.map(({ pass }) => pass);
     expect([signIn, codes, jobs.length, site.set.length]).toEqual([VERIFIED, [], 9, 9]);
-    expect(site.tries.map(({ accepted }) => accepted)).toEqual([true, false]);
+    expect(site.tries.map(({ accepted }) => accepted)).toEqual([true, false, true]);
+    expect(site.tries[2].pass).toBe(right);
     expect(right).toMatch(/'"& <x>\\ü%41\+\$\w+:[a-z]$/);
     expect(wrong).toBe(right.slice(0, -1) + right.at(-1).toUpperCase());
     expect(
       Object.entries(tests)
         .filter(([id]) => id.startsWith('sign-in'))
         .map(([, result]) => result),
-    ).toEqual(Array(5).fill('passed'));
+    ).toEqual(Array(6).fill('passed'));
   });
 
   it('starts each try with no cookies, and is sent no signature', async () => {
@@ -45,7 +54,7 @@ describe('a sound login', () => {
       pages
         .filter(({ method, path }) => method === 'GET' && path === '/login')
         .map(({ headers }) => headers.cookie),
-    ).toEqual([undefined, undefined]);
+    ).toEqual([undefined, undefined, undefined]);
     expect(pages.filter(({ headers }) => headers['webhook-signature'] || !headers['x-stage'])).toEqual([]);
   });
 
@@ -88,7 +97,69 @@ describe('a sound login', () => {
       'warns of a lock-out to come',
       { failure: () => 'You have one more attempt before your account is locked.' },
     ],
-    ['adds a CAPTCHA after a failure', { failure: () => '<div class="g-recaptcha"></div>' }],
+    [
+      'refuses with a 403 of its own',
+      { failure: () => ({ status: 403, body: '{"error":"Bad credentials"}' }) },
+    ],
+    [
+      'always shows a CAPTCHA that it does not enforce',
+      {
+        page: ({ csrf }) => `${loginForm(csrf)}<div class="g-recaptcha">`,
+        failure: () => '<div class="g-recaptcha">',
+      },
+    ],
+    [
+      'wants to know where the request came from',
+      {
+        isGenuine: ({ headers }) =>
+          `${headers['sec-fetch-site']} ${headers['sec-fetch-mode']}` === 'same-origin navigate',
+      },
+    ],
+    [
+      'is in ISO-8859-2',
+      {
+        page: ({ csrf }) =>
+          `<meta http-equiv="Content-Type" content="text/html; charset=iso-8859-2">${loginForm(csrf)}`,
+        fieldsOf: legacyFields,
+      },
+    ],
+    [
+      'accepts only windows-1250',
+      { page: ({ csrf }) => loginForm(csrf, 'accept-charset="windows-1250"'), fieldsOf: legacyFields },
+    ],
+    [
+      'is in a character set that has no ü',
+      { page: ({ csrf }) => `<meta charset="windows-1251">${loginForm(csrf)}`, fieldsOf: legacyFields },
+    ],
+    [
+      'takes only multipart',
+      {
+        page: ({ csrf }) => loginForm(csrf, 'enctype="multipart/form-data"'),
+        fieldsOf: async ({ body, headers }) =>
+          headers['content-type'].startsWith('multipart/')
+            ? Object.fromEntries(await new Response(body, { headers }).formData())
+            : {},
+      },
+    ],
+    [
+      'is an OAuth 2 password grant',
+      {
+        offer: { ...OFFER, json: { ...json, encoding: 'form', tokenField: 'access_token' } },
+        isGenuine: (_, fields) => fields.grant_type === 'password',
+        success: ({ session }) => JSON.stringify({ access_token: session }),
+        sessionOf: ({ headers }) => headers.authorization?.replace('Bearer ', ''),
+      },
+    ],
+    [
+      'is drawn by a script that repeats a cookie in a header',
+      {
+        ...jsonLogin,
+        offer: { ...OFFER, json: { ...json, pageUrl: '/app' } },
+        intercept: ({ path }) =>
+          path === '/app' ? { headers: { 'set-cookie': 'XSRF-TOKEN=a%3D' } } : undefined,
+        isGenuine: ({ headers }) => headers['x-xsrf-token'] === 'a=',
+      },
+    ],
     [
       'redirects on the way to the form',
       {
@@ -132,8 +203,7 @@ describe('a sound login', () => {
       'is in Latin-1',
       {
         page: ({ csrf }) => `<meta charset="iso-8859-1">${loginForm(csrf)}`,
-        fieldsOf: ({ body }) =>
-          Object.fromEntries(body.split('&').map((pair) => pair.split('=').map(unescape))),
+        fieldsOf: legacyFields,
       },
     ],
     ['takes JSON and sets a cookie', { ...jsonLogin, offer: { ...OFFER, json } }],
@@ -236,7 +306,7 @@ describe('a faulty login', () => {
     expect(await checkWith({ accepts: (typed, password) => mangle(typed) === password })).toMatchObject({
       codes: ['sign-in-differs'],
       signIn: { verified: false },
-      tests: { 'sign-in-right': 'passed', 'sign-in-symbols': 'failed', 'sign-in-wrong': 'passed' },
+      tests: { 'sign-in-right': 'passed', 'sign-in-symbols': 'failed', 'sign-in-wrong': 'not-tested' },
     });
   });
 
@@ -245,20 +315,20 @@ describe('a faulty login', () => {
     expect(result).toMatchObject({ grade: 'F', codes: ['plaintext'] });
   });
 
-  it('keeps its F while the login cannot be used, until a wrong password is refused or the offer ends', async () => {
+  it('keeps its F while the login cannot be used, or is not offered, until such a password is refused', async () => {
     const site = await startLoginSite({ accepts: () => true });
     const sound = {
       accepts: (typed, password) => typed === password,
       intercept: () => undefined,
       offer: OFFER,
     };
-    const first = await check(site);
-    let { memory } = first;
+    let { memory } = await check(site);
     for (const [parts, grade] of [
       [{ intercept: atLogin(() => ({ status: 429 })) }, 'F'],
       [{ offer: { ...OFFER, accountText: '' } }, 'F'],
       [{ intercept: () => ({ status: 503 }) }, null],
       [{ accepts: () => false }, 'F'],
+      [{ offer: null }, 'F'],
       [{}, 'C'],
       [{ accepts: () => false }, 'C'],
     ]) {
@@ -266,8 +336,6 @@ describe('a faulty login', () => {
       expect(result.grade).toBe(grade);
       memory = result.memory;
     }
-    const ended = await check(Object.assign(site, { offer: null }), { memory: first.memory });
-    expect([ended.codes, Object.keys(ended.memory.probeFindings)]).toEqual([[], []]);
   });
 });
 

@@ -51,10 +51,10 @@ export async function checkUrl(url, { deriveWith = derive, ...target } = {}) {
   const jobs = [];
   const gate = new HashGate({ derive: (job) => jobs.push(job) && deriveWith(job) });
   const outbound = new OutboundClient({ userAgent: 'test', allowPrivate: true });
-  const { memory, signingSecret, headers } = target;
+  const waits = [];
   const result = await runCheck(
-    { endpoint: new URL(url), memory, signingSecret, headers },
-    { outbound, hasher: gate.hasherFor('test') },
+    { endpoint: new URL(url), ...target },
+    { outbound, hasher: gate.hasherFor('test'), sleep: async (ms) => void waits.push(ms) },
   );
   const codes = result.report.findings.map(({ code }) => code);
   const finding = (code) => result.report.findings.find((one) => one.code === code);
@@ -64,6 +64,7 @@ export async function checkUrl(url, { deriveWith = derive, ...target } = {}) {
     codes,
     finding,
     jobs,
+    waits,
     memory: JSON.parse(JSON.stringify(result.memory)),
   };
 }

@@ -11,7 +11,7 @@ const SIGN_IN = { '✓': { verified: true, path: '/login' }, '✗': { verified: 
 function after(results, { requested = false, site = aProvenSite('a.example'), checkedAt = NOW } = {}) {
   const result = (grade) => ({
     report: aReport(grade.replace(/[✓✗]/, ''), { signIn: SIGN_IN[grade.at(-1)] ?? null }),
-    memory: null,
+    memory: {},
     sighting: undefined,
     requested,
     checkedAt,
@@ -105,7 +105,7 @@ it('spreads sites that were checked together over a whole interval, and then kee
   expect(Math.max(...hours)).toBeLessThanOrEqual(36);
 
   const [site] = sites;
-  expect(recorded(site, { report: aReport(), checkedAt: site.dueAt + 9000 }, DAY).dueAt).toBe(
+  expect(recorded(site, { report: aReport(), memory: {}, checkedAt: site.dueAt + 9000 }, DAY).dueAt).toBe(
     site.dueAt + DAY,
   );
 });

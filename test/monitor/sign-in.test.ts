@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { DAY, MINUTE } from '../../src/duration.ts';
 import { eventually } from '../support/eventually.ts';
 import { publicNetworkFor } from '../support/named-sites.ts';
 import { startOwnerSite, startOwnerSiteWithLogin, WITH_LOGIN } from '../support/owner-site.ts';
@@ -61,4 +62,67 @@ it('finishes a sign-in that takes more requests than an address may have in a mi
   const site = await owner.add(Object.assign(server, { url: 'https://site.example' }), WITH_LOGIN);
   await owner.latest(site, { signIn: { verified: true } });
   expect(server.requests.length).toBeGreaterThan(15);
+});
+
+it('shows the public that sign-in was verified, and only the team where', async () => {
+  const { service, server } = await verifiedSite();
+  for (const path of [`/status/${server.host}`, '/directory', `/badge/${server.host}.json`]) {
+    const page = await (await fetch(service.url + path)).text();
+    expect(page).toMatch(/sign-in verified/i);
+    expect(page).not.toContain('/login');
+  }
+});
+
+it('lowers the grade for symbols only when the next check, brought forward, agrees', async () => {
+  const { service, server, owner, site } = await verifiedSite();
+  const { accepts } = server;
+  const mangling = (typed, password) => typed.replace('+', ' ') === password;
+  const codesWith = async (login) => {
+    server.accepts = login;
+    return (await service.nextScheduledCheck(site)).findings.map(({ code }) => code).slice(1);
+  };
+  expect(await codesWith(mangling)).toEqual(['sign-in-failed']);
+  const { nextCheckAt, latestCheck } = await owner.get(`/sites/${site.id}`);
+  expect(Date.parse(nextCheckAt) - Date.parse(latestCheck.checkedAt)).toBe(5 * MINUTE);
+  expect(await codesWith(accepts)).toEqual([]);
+  expect(await codesWith(mangling)).toEqual(['sign-in-failed']);
+  expect(await codesWith(mangling)).toEqual(['sign-in-differs']);
+});
+
+it('sends no wrong password for a week after a lock-out, or until the owner asks', async () => {
+  const { service, server, owner, site } = await verifiedSite();
+  const { failure } = server;
+  const wrongOnesIn = async (check) => {
+    const before = server.tries.length;
+    await check();
+    return server.tries.slice(before).filter(({ accepted }) => !accepted).length;
+  };
+  const scheduled = () => service.nextScheduledCheck(site);
+  const lockOut = async () => {
+    server.failure = () => ({ status: 429, body: 'Account locked: too many login attempts.' });
+    await scheduled();
+    server.failure = failure;
+  };
+
+  await lockOut();
+  expect([await wrongOnesIn(scheduled), await wrongOnesIn(scheduled)]).toEqual([0, 0]);
+  expect((await owner.get(`/sites/${site.id}`)).latestCheck.findings.at(-1).message).toMatch(/locked us out/);
+  service.advance(6 * DAY);
+  await owner.latest(site, { signIn: { verified: true } });
+
+  await lockOut();
+  expect(await wrongOnesIn(scheduled)).toBe(0);
+  await owner.call('POST', `/sites/${site.id}/checks`);
+  await owner.latest(site, { signIn: { verified: true } });
+  expect(await wrongOnesIn(scheduled)).toBe(1);
+});
+
+it('holds no hashing slot while it waits out a rate limit', async () => {
+  const { server, owner, site } = await verifiedSite({ HASHING_SLOTS: '1' });
+  await new Promise((waiting) => {
+    server.store = () => waiting() ?? { status: 429, headers: { 'retry-after': '60' } };
+    owner.call('POST', `/sites/${site.id}/checks`);
+  });
+  await owner.latest(await owner.prove(await startOwnerSite()), { outcome: 'passed' });
+  expect((await owner.get(`/sites/${site.id}`)).checkPending).toBe(true);
 });

@@ -1,6 +1,7 @@
 import { answerOf } from '../../hashes/answer.js';
 import { JsonFields } from '../../hashes/json-fields.js';
 import { MAX_ANSWER_BYTES } from '../../hashes/limits.js';
+import { pepperIn } from '../pepper.js';
 import type { Ask, Asked } from './asked.js';
 
 /** The stored string, or a whole answer such as `{ hash, pepperLength }`. */
@@ -33,7 +34,7 @@ export function byCalling(hash: HashFunction): Ask {
     const fields = Buffer.byteLength(body) <= MAX_ANSWER_BYTES ? JsonFields.of(body) : undefined;
     const answer = fields && answerOf(fields);
     return answer
-      ? { kind: 'answer', answer, fields, transport: 'local' }
+      ? { kind: 'answer', answer, transport: 'local', pepper: pepperIn(fields) }
       : noHash('error', 'The hash function returned no hash.', RETURN_IT);
   };
 }

@@ -1,5 +1,5 @@
 import type { Answer } from '../../hashes/answer.js';
-import { pepperLengthIn } from '../pepper-length.js';
+import type { Pepper } from '../pepper.js';
 import type { Finding } from '../report.js';
 import type { Ask, Asked, Transport } from './asked.js';
 import { newChallenge, PROBES, type Probe } from './questions.js';
@@ -7,8 +7,7 @@ import { newChallenge, PROBES, type Probe } from './questions.js';
 export interface Exchange {
   password: Buffer;
   answer: Answer;
-  /** As the answer states it. */
-  pepperLength: number | 'unreadable' | undefined;
+  pepper: Pepper | undefined;
   tookMs: number;
   /** Absent for a challenge. */
   probe?: Probe | undefined;
@@ -34,17 +33,17 @@ export class Interview {
     const startedAt = performance.now();
     const asked = await this.source(password);
     if (asked.kind !== 'answer') return asked;
-    const { answer, fields, transport } = asked;
+    const { answer, pepper, offer, transport } = asked;
     const exchange: Exchange = {
       password: Buffer.from(password),
       answer,
-      pepperLength: pepperLengthIn(fields),
+      pepper,
       tookMs: performance.now() - startedAt,
       probe,
     };
     this.exchanges.push(exchange);
     this.transports.add(transport);
-    this.offer = fields.value('signIn') || this.offer;
+    this.offer = offer || this.offer;
     this.onAnswer(exchange);
     return asked;
   }

@@ -1,9 +1,11 @@
 import { JsonFields } from '../../hashes/json-fields.js';
 import { MAX_ANSWER_BYTES } from '../../hashes/limits.js';
 import { describeFailure } from '../../net/describe-failure.js';
+import { FIREWALL_PAGE, hasFirewallHeader } from '../../net/firewall.js';
 import type { FailedReply, FailureReason, HttpReply, OversizedReply, Reply } from '../../net/outbound.js';
 import type { Finding } from '../report.js';
 import type { FindingCode } from '../titles.js';
+import { adviceForRefusal } from './refusal-codes.js';
 import { redirectTarget } from './storable-address.js';
 
 // Nothing here quotes the reply: an error page may well repeat the password or its hash.
@@ -18,9 +20,6 @@ export interface Context {
   passwords: string[];
 }
 
-const FIREWALL_HEADERS = ['cf-mitigated', 'x-amzn-waf-action', 'x-sucuri-block', 'x-vercel-mitigated'];
-const FIREWALL_PAGE =
-  /just a moment|attention required|checking your browser|captcha|challenge-platform|incapsula|mod_?security|wordfence|request (?:rejected|blocked)|you have been blocked|web application firewall/i;
 const ANSWER_FORM = 'Answer the POST with status 200 and {"hash": "<what the database would hold>"}.';
 
 function of(code: FindingCode, message: string, fix: string): Finding {
@@ -44,6 +43,7 @@ const FAILURES: Record<FailureReason, [code: FindingCode, fix: string]> = {
     'timeout',
     'Check that the server is up and not overloaded, and that the endpoint ends its reply.',
   ],
+  'headers-too-large': ['answer-too-large', 'Set no cookies on this route.'],
   'not-http': ['not-http', 'Check the port, and whether it expects http or https.'],
 };
 
@@ -64,7 +64,15 @@ function statusFix(status: number): string {
       'email address. Log its errors, and give it all that it requires.'
     );
   }
-  if (status === 429) return 'Let the endpoint take a dozen requests in a row.';
+  if (status === 429)
+    return 'Let the endpoint take a dozen requests in a row, or send Retry-After with up to 60 s.';
+  if (status === 409) {
+    return (
+      "The test account may be someone else's, have rights, or lack a required field. The server's log says " +
+      'which, and so does the present version of an integration.'
+    );
+  }
+  if (status === 503) return 'Check that the site is up, and that the endpoint has its signing secret.';
   if (status >= 500) return "Look for the error in the server's log.";
   return 'The endpoint should accept the JSON body {"password": "..."} with no other field, cookie or token.';
 }
@@ -75,13 +83,15 @@ function replyFinding(reply: HttpReply | OversizedReply, { endpoint, signed, pas
   const http = `HTTP ${status}${STATUS_CODES[status] ? ` ${STATUS_CODES[status]}` : ''}`;
   const isPage = /^\s*</.test(body);
 
-  if (FIREWALL_HEADERS.some((name) => name in headers) || (isPage && FIREWALL_PAGE.test(body))) {
+  if (hasFirewallHeader(headers) || (isPage && (FIREWALL_PAGE.test(body) || /captcha/i.test(body)))) {
     return of(
       'firewall',
       `A firewall or bot challenge answered in place of the endpoint (${http}).`,
       "Exempt the endpoint's path in the firewall. The request's signature already keeps strangers out.",
     );
   }
+  const [because, fix] = (status >= 400 && adviceForRefusal(JsonFields.of(body)?.text('code'))) || [];
+  if (fix) return of('http-error', `The endpoint answered ${http}, because ${because}.`, fix);
   if (status >= 300 && status < 400) {
     const target = redirectTarget(headers.location, endpoint, passwords);
     return of(

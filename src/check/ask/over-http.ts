@@ -2,6 +2,8 @@ import { answerOf } from '../../hashes/answer.js';
 import { JsonFields } from '../../hashes/json-fields.js';
 import { MAX_ANSWER_BYTES } from '../../hashes/limits.js';
 import type { Outbound, Reply } from '../../net/outbound.js';
+import { type Patience, waitAskedBy } from '../../net/patience.js';
+import { pepperIn } from '../pepper.js';
 import type { Ask, Asked } from './asked.js';
 import { whyNoAnswer } from './no-answer.js';
 
@@ -25,12 +27,14 @@ function answerIn(reply: Reply, endpoint: URL): Asked | undefined {
   const fields = JsonFields.of(textOf(reply.body));
   const answer = fields && answerOf(fields);
   const transport = endpoint.protocol === 'https:' ? 'tls' : reply.publicPeer ? 'exposed' : 'local';
-  return answer && { kind: 'answer', answer, fields, transport };
+  return (
+    answer && { kind: 'answer', answer, transport, pepper: pepperIn(fields), offer: fields.value('signIn') }
+  );
 }
 
 function kindOfRefusal(reply: Reply): Exclude<Asked['kind'], 'answer'> {
   if (reply.kind === 'failure')
-    return reply.reason === 'reset' || reply.reason === 'not-http' ? 'error' : 'outage';
+    return ['reset', 'not-http', 'headers-too-large'].includes(reply.reason) ? 'error' : 'outage';
   const { status } = reply;
   if (status === 429) return 'rate-limit';
   if (status >= 502 && status <= 504) return 'outage';
@@ -41,12 +45,12 @@ function kindOfRefusal(reply: Reply): Exclude<Asked['kind'], 'answer'> {
 export function overHttp(
   { endpoint, signingSecret, formerSecrets = [], headers }: Endpoint,
   outbound: Outbound,
+  patience: Patience,
   signal?: AbortSignal,
 ): Ask {
   const context = { endpoint, signed: signingSecret !== undefined, passwords: [] as string[] };
-  return async (password) => {
-    context.passwords.push(password);
-    const reply = await outbound.send({
+  const post = (password: string): Promise<Reply> =>
+    outbound.send({
       method: 'POST',
       url: endpoint,
       headers: { 'content-type': 'application/json', accept: 'application/json, */*;q=0.5', ...headers },
@@ -55,6 +59,15 @@ export function overHttp(
       signing: signingSecret === undefined ? undefined : { secrets: [signingSecret, ...formerSecrets] },
       signal,
     });
+  return async (password) => {
+    context.passwords.push(password);
+    let reply = await post(password);
+    while (
+      reply.kind !== 'failure' &&
+      reply.status === 429 &&
+      (await patience.waitOut(waitAskedBy(reply.headers)))
+    )
+      reply = await post(password);
     return answerIn(reply, endpoint) ?? { kind: kindOfRefusal(reply), why: whyNoAnswer(reply, context) };
   };
 }

@@ -1,4 +1,4 @@
-// An address that a site gives us may hold the password or its hash. These make one fit to be stored.
+// An address that a site gives us may hold the password or its hash. These make one fit to be kept or shown.
 const MAX_LENGTH = 120;
 const TELLING_RUN = 6;
 
@@ -8,30 +8,14 @@ function lettersAndDigits(text: string): string {
 
 function holdsPartOf(secrets: string[], part: string): boolean {
   const text = lettersAndDigits(part.replace(/%[0-9a-f]{2}/gi, ''));
-  return secrets
-    .map(lettersAndDigits)
-    .some((secret) =>
-      [...text.slice(TELLING_RUN - 1)].some((_, at) => secret.includes(text.slice(at, at + TELLING_RUN))),
-    );
+  const runs = [...text.slice(TELLING_RUN - 1)].map((_, at) => text.slice(at, at + TELLING_RUN));
+  return secrets.map(lettersAndDigits).some((secret) => runs.some((run) => secret.includes(run)));
 }
 
-/** Words that people put in paths are short, or have one letter case and no digits. */
-function readsAsWords(part: string): boolean {
-  const words = part.split(/[._~-]/);
-  return words.every((word) =>
-    /^(?:[A-Za-z0-9]{0,4}|[a-z]{1,24}\d{0,4}|(?:[A-Z][a-z]{2,12}){1,3})$/.test(word),
-  );
-}
-
-/**
- * Whether each word of a host could be said aloud, or is the endpoint's own. It is judged as the site
- * spelled it, because a parsed URL has lost the capitals that give a digest away.
- */
-function readsAsAName(location: string, from: URL): boolean {
-  const spelled = /\/\/(?:[^/?#]*@)?([^/?#:]*)/.exec(location)?.[1] ?? '[';
-  const own = new Set(from.hostname.split(/[.-]/));
-  const isWord = (word: string): boolean => /^[a-z]{0,16}\d{0,3}$/.test(word) && !/[^aeiouy\d]{5}/.test(word);
-  return spelled.length <= 60 && spelled.split(/[.-]/).every((word) => own.has(word) || isWord(word));
+/** The words that people put in names are short, or are letters that are not in a random mix of cases. */
+export function isPlainWords(secrets: string[], part: string): boolean {
+  const word = /^(?:[A-Za-z0-9]{0,4}|[a-z]{1,24}\d{0,4}|[a-z]{0,12}(?:[A-Z][a-z]{2,12}){1,3})$/;
+  return part.split(/[._~[\]-]/).every((one) => word.test(one)) && !holdsPartOf(secrets, part);
 }
 
 function pathUpTo(url: URL, isHidden: (segment: string) => boolean): string {
@@ -45,26 +29,24 @@ export function pathWithout(secrets: string[], url: URL): string {
   return pathUpTo(url, (segment) => holdsPartOf(secrets, segment)).replace(/;[^/]*/g, '');
 }
 
-/**
- * Where a redirect pointed. The hash that it may hold is one that we never saw, so the query is left out,
- * and so is everything from the first part that is not plain words.
- */
+/** For a path that may hold a secret that we never saw: up to the first part that is not plain words. */
+export function plainPath(secrets: string[], url: URL): string {
+  const path = pathUpTo(url, (segment) => !isPlainWords(secrets, segment));
+  return url.search && !path.endsWith('…') ? `${path}?…` : path;
+}
+
+/** Where a redirect pointed. A host is judged as the site spelled it, since capitals give a digest away. */
 export function redirectTarget(
   location: string | undefined,
   from: URL,
   passwords: string[],
 ): string | undefined {
-  if (!location || !URL.canParse(location, from.href)) return undefined;
-  const url = new URL(location, from);
-  if (url.protocol !== 'http:' && url.protocol !== 'https:') return undefined;
-  const elsewhere = url.hostname !== from.hostname;
-  if (elsewhere && (!readsAsAName(location, from) || holdsPartOf(passwords, url.hostname)))
-    return 'another host';
-
-  const own = new Set(from.pathname.split('/'));
-  const path = pathUpTo(
-    url,
-    (part) => !own.has(part) && (!readsAsWords(part) || holdsPartOf(passwords, part)),
-  );
-  return `${url.origin.slice(0, MAX_LENGTH)}${path}${url.search && !path.endsWith('…') ? '?…' : ''}`;
+  const url = location ? URL.parse(location, from.href) : null;
+  if (!url || !/^https?:$/.test(url.protocol)) return undefined;
+  const host = /\/\/(?:[^/?#]*@)?([^/?#:]{1,60})(?:[/?#:]|$)/.exec(location ?? '')?.[1] ?? '*';
+  const own = from.hostname.split(/[.-]/);
+  const isWord = (word: string): boolean => /^[a-z]{0,16}\d{0,3}$/.test(word) && !/[^aeiouy\d]{5}/.test(word);
+  const isName = host.split(/[.-]/).every((word) => own.includes(word) || isWord(word));
+  const named = url.hostname === from.hostname || (isName && !holdsPartOf(passwords, url.hostname));
+  return named ? url.origin + plainPath(passwords, url) : 'another host';
 }

@@ -1,6 +1,5 @@
 // What was tested, and how each test went. A test passes only on evidence: with no finding against it
 // and no evidence for it either, it was not tested.
-import type { Trial } from '../ask/sign-in/trial.js';
 import type { RatedFinding } from '../finding.js';
 import type { TestResult } from '../report.js';
 import type { FindingCode, TestId } from '../titles.js';
@@ -37,19 +36,4 @@ export function testsOfStrings(findings: RatedFinding[], basis: 'recomputed' | '
       ),
     ]),
   );
-}
-
-export function expected(outcome: boolean | undefined, wanted: boolean): TestResult {
-  return outcome === undefined ? 'not-tested' : outcome === wanted ? 'passed' : 'failed';
-}
-
-export function testsOfSignIn({ gotIn, stopped, reset }: Trial): Checklist {
-  const right = stopped?.step === 'right-password' ? false : (gotIn.plain ?? gotIn.symbols);
-  return {
-    'sign-in-control': expected(gotIn.stranger, false),
-    'sign-in-right': expected(right, true),
-    'sign-in-symbols': expected(right ? gotIn.symbols : undefined, true),
-    'sign-in-wrong': expected(gotIn.nearMiss, false),
-    'sign-in-reset': expected(reset, true),
-  };
 }

@@ -1,28 +1,42 @@
 import type { Interview } from '../ask/interview.js';
 import { PROBES } from '../ask/questions.js';
-import type { Trial } from '../ask/sign-in/trial.js';
 import { type RatedFinding, withoutCeiling } from '../finding.js';
-import { POLICY_VERSION } from '../policy.js';
+import type { SignInRecord } from '../observations.js';
+import { type Ceiling, POLICY_VERSION } from '../policy.js';
 import type { RecomputedExchange } from '../recompute-queue.js';
 import type { CheckMemory, Report } from '../report.js';
 import { ceilingsOf, severityOf, verdictOf, worstFirst, worstOf } from './ceilings.js';
-import { type Checklist, expected, resultOf, testsOfSignIn, testsOfStrings } from './checklist.js';
+import { type Checklist, resultOf, testsOfStrings } from './checklist.js';
 import { costAgainstFloor } from './cost.js';
 import { type GradedAnswer, gradeAnswer } from './grade-answer.js';
-import { LOGIN, type ProbeResult, refusalFindings, rememberLogin, rememberProbes } from './probe-memory.js';
+import { loginMemoryIn, type ProbeResult, refusalFindings, rememberProbes } from './probe-memory.js';
 import { PEPPER_EXPOSED } from './rules/mismatch.js';
 import { plainHttp } from './rules/plain-http.js';
 import { fingerprintOf, rememberSalts, saltReused } from './rules/salt-reuse.js';
 import { unvariedSalts } from './rules/salt-variety.js';
 import { sameHash } from './rules/same-hash.js';
-import { excusingEscapes, isVerified, signInFindings } from './rules/sign-in.js';
+import { type Circumstances, excusingEscapes, judgeSignIn, type SignInVerdict } from './sign-in.js';
 
 /** All that one check found out. */
 export interface Evidence {
   interview: Interview;
   exchanges: RecomputedExchange[];
   /** Absent when no sign-in was tried. */
-  trial: Trial | undefined;
+  signIn: SignInRecord | undefined;
+}
+
+export interface Earlier extends Omit<Circumstances, 'earlier'> {
+  /** What the site's previous check returned. */
+  memory?: CheckMemory | undefined;
+}
+
+export interface Checked {
+  report: Report;
+  memory: CheckMemory;
+  /** The login locked us out. */
+  lockedOut: boolean;
+  /** The findings with their effects, and the best result that the whole leaves possible. */
+  rated: { findings: RatedFinding[]; ceiling: Ceiling };
 }
 
 type Graded = RecomputedExchange & GradedAnswer;
@@ -48,7 +62,7 @@ function kindOf({ algorithm, parameters }: Graded): string {
 function showsRealPepper(all: Graded[]): boolean {
   const filledBcrypt = (one: Graded): boolean => one.evidence.some(({ code }) => code === 'bcrypt-72-bytes');
   const hidesPepper = (one: Graded): boolean =>
-    one.recomputation.proof === 'mismatch' && one.pepperLength === undefined;
+    one.recomputation.proof === 'mismatch' && one.pepper === undefined;
   return all.some(filledBcrypt) && all.every((one) => filledBcrypt(one) || hidesPepper(one));
 }
 
@@ -74,7 +88,8 @@ function worstOfEachCode(findings: RatedFinding[]): RatedFinding[] {
 }
 
 function checklistOf(
-  { interview, exchanges, trial }: Evidence,
+  { interview, exchanges }: Evidence,
+  login: SignInVerdict,
   probes: ProbeResult[],
   findings: RatedFinding[],
 ): Checklist {
@@ -84,27 +99,29 @@ function checklistOf(
   const followed = recomputed && !findings.some(({ code }) => code === 'password-ignored');
   const ofProbes = PROBES.map(({ name, looksFor }) => {
     const result = probes.find(({ probe }) => probe.name === name);
-    const own = (result?.findings ?? []).map((one) => excusingEscapes(trial, one));
+    const own = (result?.findings ?? []).map((one) => excusingEscapes(login.memory, one));
     return [name, resultOf([...looksFor, 'mismatch'], own, followed && result?.recomputed === true)];
   });
   return {
-    answers: expected(interview.outage === undefined, true),
+    answers: interview.outage ? 'failed' : 'passed',
     tls: resultOf(['plain-http'], findings, interview.transports.has('tls')),
     ...testsOfStrings(findings, recomputed ? 'recomputed' : 'none'),
     'salt-fresh': resultOf(['salt-reused'], findings, recomputed),
     'letter-case': resultOf(['case-folded'], findings, followed),
     ...Object.fromEntries(ofProbes),
-    ...(trial && testsOfSignIn(trial)),
+    ...login.tests,
   };
 }
 
 /** Grades a check, and works out what the next one has to know. */
 export function gradeCheck(
   evidence: Evidence,
-  earlier: CheckMemory,
-): { report: Report; memory: CheckMemory } {
-  const { interview, exchanges, trial } = evidence;
+  { memory: earlier = { saltFingerprints: [], probeFindings: {} }, confirmLater, heldBack }: Earlier,
+): Checked {
+  const { interview, exchanges, signIn } = evidence;
   const { outage } = interview;
+  const known = loginMemoryIn(earlier);
+  const login = judgeSignIn(signIn?.observations ?? [], { earlier: known, confirmLater, heldBack });
   const graded = exchanges.map((one): Graded => ({ ...one, ...gradeAnswer(one.recomputation, one) }));
   const answers = weakestFirst(graded);
 
@@ -127,8 +144,8 @@ export function gradeCheck(
       ...answers.flatMap((answer) => findingsOf(answer, graded)),
       ...ofAllAnswers.filter((one) => one !== undefined),
       ...refusals.flatMap(({ standing }) => standing),
-      ...(trial ? signInFindings(trial, earlier.probeFindings[LOGIN] ?? []) : []),
-    ]).map((one) => excusingEscapes(trial, one)),
+    ]).map((one) => excusingEscapes(login.memory, one)),
+    ...(outage ? [] : login.findings),
     ...refusals.map(({ notTested }) => notTested),
   ]);
   const probes = graded.flatMap((answer): ProbeResult[] => {
@@ -137,7 +154,8 @@ export function gradeCheck(
   });
 
   const [weakest] = answers;
-  const verdict = verdictOf(worstOf([...graded.map(({ best }) => best), ...ceilingsOf(findings)]));
+  const ceiling = worstOf([...graded.map(({ best }) => best), ...ceilingsOf(findings)]);
+  const verdict = verdictOf(ceiling);
   const unreachable = outage !== undefined && verdict.outcome !== 'failed';
   const reported = unreachable ? [] : findings;
   const report: Report = {
@@ -147,19 +165,20 @@ export function gradeCheck(
     policy: POLICY_VERSION,
     findings: [...reported.map(withoutCeiling), ...(outage ? [outage] : [])],
     tests: unreachable
-      ? checklistOf({ ...evidence, exchanges: [] }, [], [])
-      : checklistOf(evidence, probes, findings),
-    signIn: trial ? { verified: isVerified(trial), path: trial.path } : null,
+      ? checklistOf({ ...evidence, exchanges: [] }, login, [], [])
+      : checklistOf(evidence, login, probes, findings),
+    signIn: signIn ? { verified: login.verified, path: signIn.path } : null,
   };
 
   const challenges = graded.filter(({ probe }) => !probe);
   const shownByChallenges = new Set(
     challenges.flatMap((one) => findingsOf(one, graded)).map(({ code }) => code),
   );
-  const probeFindings = rememberProbes(probes, shownByChallenges, earlier.probeFindings);
-  const memory = {
+  const kept = outage ? known : login.memory;
+  const memory: CheckMemory = {
     saltFingerprints: rememberSalts(fingerprints, earlier.saltFingerprints),
-    probeFindings: outage ? probeFindings : rememberLogin(trial, probeFindings),
+    probeFindings: rememberProbes(probes, shownByChallenges, earlier.probeFindings),
+    ...((kept.symbols || kept.suspected || kept.accepted.length + kept.leaks.length > 0) && { login: kept }),
   };
-  return { report, memory };
+  return { report, memory, lockedOut: login.lockedOut, rated: { findings: reported, ceiling } };
 }

@@ -1,14 +1,11 @@
 import type { Interview } from '../ask/interview.js';
 import type { Probe } from '../ask/questions.js';
-import type { Trial } from '../ask/sign-in/trial.js';
 import { finding, type RatedFinding } from '../finding.js';
-import type { CheckMemory } from '../report.js';
-import { wrongPasswordAccepted } from './rules/sign-in.js';
+import type { CheckMemory, LoginMemory } from '../report.js';
 
 type ProbeFindings = CheckMemory['probeFindings'];
 
-/** The key under which what the login showed is kept among the probes' findings. */
-export const LOGIN = 'sign-in';
+const FORMER_LOGIN_KEY = 'sign-in';
 
 export interface ProbeResult {
   probe: Probe;
@@ -43,7 +40,7 @@ export function rememberProbes(
   shownByChallenges: Set<string>,
   earlier: ProbeFindings,
 ): ProbeFindings {
-  const memory = { ...earlier };
+  const { [FORMER_LOGIN_KEY]: _, ...memory } = earlier;
   for (const { probe, findings, recomputed } of results) {
     const own = findings.filter(
       ({ code }) => probe.looksFor.some((one) => one === code) || !shownByChallenges.has(code),
@@ -58,11 +55,9 @@ export function rememberProbes(
   return memory;
 }
 
-/** With no trial the offer has ended, and there is no login to speak of. */
-export function rememberLogin(
-  trial: Trial | undefined,
-  { [LOGIN]: earlier = [], ...probes }: ProbeFindings,
-): ProbeFindings {
-  const standing = trial ? wrongPasswordAccepted(trial, earlier) : [];
-  return standing.length > 0 ? { ...probes, [LOGIN]: standing } : probes;
+/** A memory stored under policy 2026-12 has the login's one standing finding among the probes'. */
+export function loginMemoryIn(memory: CheckMemory | undefined): LoginMemory {
+  const former = memory?.probeFindings[FORMER_LOGIN_KEY] ?? [];
+  const accepted = former.map(({ ceiling }) => (ceiling === 'F' ? 'unrelated' : 'near-miss'));
+  return memory?.login ?? { accepted, leaks: [] };
 }

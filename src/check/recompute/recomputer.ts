@@ -10,7 +10,6 @@ import { exposureOf } from '../../hashes/plaintext.js';
 import { isBeginningOf, isComputable, jobOf, matches, uncutBytesOf } from '../../hashes/recompute.js';
 import type { SlowHash, StoredHash } from '../../hashes/stored-hash.js';
 import { type Suspect, type Variant, variantsOf } from './changes/change.js';
-import { standInOf } from './constructions/peppers.js';
 import { DiagnosisBudget } from './diagnosis-budget.js';
 import { type Attempt, type Explanation, type Search, SearchOrder } from './search-order.js';
 
@@ -41,12 +40,9 @@ export type Progress = Unmatched | { result: Recomputation };
 /** Fast hashes run on the main thread, outside the gate, so only the likeliest changes are tried. */
 const FAST_SUSPECTS = 13;
 
-function fastDigestOf(
-  { answer, password, pepperLength }: Claim,
-  suspects: Suspect[],
-): Recomputation | undefined {
+function fastDigestOf({ answer, password, pepper }: Claim, suspects: Suspect[]): Recomputation | undefined {
   // In a fast hash, a pepper sits where a salt would.
-  const salt = answer.salt || (pepperLength && standInOf(pepperLength).toString()) || undefined;
+  const salt = answer.salt || pepper?.toString() || undefined;
   const algorithmFor = fastDigestTest({ ...answer, salt });
   const { hash } = answer;
   const scheme = hash.kind === 'fast' && !hash.bare ? hash.scheme : { name: 'recomputed from the password' };

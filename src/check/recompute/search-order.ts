@@ -21,7 +21,7 @@ export interface Attempt extends Explanation {
 export interface Search {
   hash: SlowHash;
   password: Buffer;
-  pepperLength?: number | undefined;
+  pepper?: Buffer | undefined;
   /** Changes to try if the hash does not match, likeliest first. */
   suspects: Suspect[];
   /** The string may be no slow hash at all, so it is worth no search until one of its kind has matched. */
@@ -47,9 +47,9 @@ export class SearchOrder {
   /** For a format with several readings, the index of the one that last matched. */
   readonly #readings = new Map<string, number>();
 
-  learn({ hash, pepperLength }: Search, { reading, construction, variant }: Explanation): void {
+  learn({ hash, pepper }: Search, { reading, construction, variant }: Explanation): void {
     this.#readings.set(hash.scheme.name, hash.readings.indexOf(reading));
-    if (!this.#constructions.has(pepperLength)) this.#constructions.set(pepperLength, construction);
+    if (!this.#constructions.has(pepper?.length)) this.#constructions.set(pepper?.length, construction);
     for (const change of variant.changes) this.#changes.add(change);
   }
 
@@ -76,7 +76,7 @@ export class SearchOrder {
     return undefined;
   }
 
-  *#explanations({ hash, password, pepperLength, suspects, guessed }: Search): Generator<Explanation> {
+  *#explanations({ hash, password, pepper, suspects, guessed }: Search): Generator<Explanation> {
     const readings = hash.readings.filter(({ canonical }) => canonical);
     const known = readings.filter((one) => one === hash.readings[this.#readings.get(hash.scheme.name) ?? -1]);
     const likely = known.length > 0 ? known : readings;
@@ -96,12 +96,12 @@ export class SearchOrder {
       }
     }
 
-    const others = pepperLength === undefined ? PRE_HASHES : pepperedWith(pepperLength);
-    const found = this.#constructions.get(pepperLength);
-    const usual = found ? [found] : pepperLength === undefined ? [PLAIN] : others.slice(0, 1);
+    const others = pepper ? pepperedWith(pepper) : PRE_HASHES;
+    const found = this.#constructions.get(pepper?.length);
+    const usual = found ? [found] : pepper ? others.slice(0, 1) : [PLAIN];
     yield* each(likely, usual, [learnt]);
     yield* each(readings, [...usual, PLAIN], [[]]);
-    if (guessed && known.length === 0 && pepperLength === undefined) return;
+    if (guessed && known.length === 0 && !pepper) return;
 
     const changed = each(
       likely,
@@ -111,7 +111,7 @@ export class SearchOrder {
     const built = each(likely, others, [learnt]);
     // A costly hash allows few tries. Unless one list is the likelier, each gets its likeliest tried.
     if (found) for (const list of [changed, built]) yield* list;
-    else if (pepperLength) for (const list of [built, changed]) yield* list;
+    else if (pepper) for (const list of [built, changed]) yield* list;
     else yield* inTurns(changed, built);
   }
 }

@@ -1,4 +1,5 @@
 import type { CheckMemory, Report } from '../../check/report.js';
+import { DAY, isWithinTerm } from '../../duration.js';
 import { afterExpiry } from '../../sites/expiry.js';
 import { afterSighting } from '../../sites/lapse.js';
 import { newsOf } from '../../sites/news.js';
@@ -12,11 +13,27 @@ import { checkRetryDelay, nextSlot } from './timing.js';
 export interface CheckResult {
   report: Report;
   memory: CheckMemory;
+  /** The login locked us out. */
+  lockedOut: boolean;
   /** Undefined when the token could not be looked for. */
   sighting: Sighting | undefined;
   /** Whether the owner asked for this check. */
   requested: boolean;
   checkedAt: number;
+}
+
+const SPARED_AFTER_LOCK_OUT_MS = 7 * DAY;
+
+/** Each further failure could lengthen a lock-out, so a scheduled check then types no wrong password. */
+export function isSparedWrongPasswords({ memory }: Site, now: number): boolean {
+  const start = memory?.lockedOutAt;
+  return start !== undefined && isWithinTerm(now, { start, end: start + SPARED_AFTER_LOCK_OUT_MS });
+}
+
+function memoryAfter(site: Site, { memory, lockedOut, requested, checkedAt }: CheckResult): CheckMemory {
+  if (lockedOut) return { ...memory, lockedOutAt: checkedAt };
+  const spared = !requested && isSparedWrongPasswords(site, checkedAt);
+  return spared ? { ...memory, lockedOutAt: site.memory?.lockedOutAt } : memory;
 }
 
 function passIn(
@@ -31,7 +48,8 @@ function passIn(
 
 /** The site after a check: its state, its history entry and any alerts, to be stored in one write. */
 export function recorded(stored: Site, result: CheckResult, intervalMs: number): Site {
-  const { report, memory, sighting, requested, checkedAt } = result;
+  const { report, sighting, requested, checkedAt } = result;
+  const memory = memoryAfter(stored, result);
   // The owner hears of a pass that ran out, whether this check or the chore that looks for them comes first.
   const before = afterExpiry(stored, checkedAt);
   let site = withCheck({ ...before, memory }, { ...report, checkedAt, requested });
@@ -43,7 +61,9 @@ export function recorded(stored: Site, result: CheckResult, intervalMs: number):
   } else {
     const standing = { outcome: report.outcome, grade: report.grade };
     const pass = passIn(report, checkedAt, intervalMs);
-    const next = nextSlot(site.id, checkedAt + intervalMs / 2, intervalMs);
+    const next = memory.login?.suspected
+      ? checkedAt + checkRetryDelay(1, intervalMs)
+      : nextSlot(site.id, checkedAt + intervalMs / 2, intervalMs);
     site = withNextCheck({ ...site, failures: 0, putOffSince: null, standing, pass }, next);
   }
 

@@ -17,7 +17,7 @@ import { whileRenewing } from '../lease.js';
 import type { Metrics } from '../metrics.js';
 import type { Job } from './job.js';
 import type { OwnNetwork } from './own-network.js';
-import { type CheckResult, recorded } from './recording.js';
+import { type CheckResult, isSparedWrongPasswords, recorded } from './recording.js';
 import { dropRepeat } from './repeats.js';
 import { postponement } from './timing.js';
 
@@ -103,13 +103,16 @@ export class SiteChecker {
       signingSecret,
       formerSecrets,
       memory: site.memory ?? undefined,
+      confirmLater: true,
+      heldBack: !requested && isSparedWrongPasswords(site, clock()),
     };
     const hasher = gate.hasherFor(site.accountId, signal);
     const looking = this.#lookForToken(job);
-    const { report, memory } = await runCheck(target, { outbound: job, hasher, signal }).finally(async () => {
+    const services = { outbound: job, hasher, signal };
+    const { report, memory, lockedOut } = await runCheck(target, services).finally(async () => {
       if (hasher.spentMs > 0) await hashingBudget.spend(site.accountId, Math.ceil(hasher.spentMs));
     });
-    const result = { report, memory, requested, checkedAt: clock(), sighting: await looking };
+    const result = { report, memory, lockedOut, requested, checkedAt: clock(), sighting: await looking };
 
     const silent = report.outcome === 'unreachable' && job.lastSign === 'silence';
     if (!silent || !(await network.isDown(site.id))) return result;

@@ -25,7 +25,9 @@ const Test = Type.Object({
 });
 
 const SignIn = Type.Object({
-  verified: Type.Boolean({ description: 'The right password signed in, and a wrong one did not.' }),
+  verified: Type.Boolean({
+    description: 'The right password signed in, before and after a wrong one that did not.',
+  }),
   path: Type.String({ description: "The login's path, without its query." }),
 });
 

@@ -1,6 +1,17 @@
+import { Obstacle } from '../../../browse/obstacle.js';
+import { addressWithin } from '../../../browse/origins.js';
 import { JsonFields } from '../../../hashes/json-fields.js';
-import { Obstacle } from './obstacle.js';
-import { onOwnOrigin } from './own-origin.js';
+import { WRONG_PASSWORDS, type WrongPasswords } from '../../report.js';
+
+/** A login with no form. */
+export interface JsonLogin {
+  usernameField: string;
+  passwordField: string;
+  tokenField: string | undefined;
+  encoding: 'json' | 'form';
+  /** Opened first, for the cookie that guards against forgery. */
+  pageUrl: URL | undefined;
+}
 
 /** An endpoint's invitation to try the real login with its test account. */
 export interface Offer {
@@ -8,8 +19,8 @@ export interface Offer {
   username: string;
   accountUrl: URL;
   accountText: string;
-  /** For a login with no form. */
-  json: { usernameField: string; passwordField: string; tokenField: string | undefined } | undefined;
+  json: JsonLogin | undefined;
+  wrongPasswords: WrongPasswords;
 }
 
 const MAX_TEXT_LENGTH = 256;
@@ -37,7 +48,22 @@ function textIn(fields: JsonFields, name: string, maxLength = MAX_TEXT_LENGTH): 
   throw new Obstacle(`"${name}" is not one line of text, of up to ${maxLength} characters`, SHAPE);
 }
 
-function jsonLoginOf(value: unknown): Offer['json'] {
+function choiceIn<Choice extends string>(
+  fields: JsonFields,
+  name: string,
+  choices: readonly Choice[],
+): Choice | undefined {
+  const value = fields.value(name);
+  const choice = choices.find((one) => one === value);
+  if (choice || !value) return choice;
+  throw new Obstacle(`"${name}" is none of ${choices.join(', ')}`, 'Give one of those, or leave it out.');
+}
+
+function addressIn(fields: JsonFields, name: string, endpoint: URL): URL {
+  return addressWithin([endpoint], textIn(fields, name, MAX_URL_LENGTH), endpoint, `"${name}"`);
+}
+
+function jsonLoginOf(value: unknown, endpoint: URL): Offer['json'] {
   if (!value) return undefined;
   const fields = objectIn(value, 'json');
   const usernameField = textIn(fields, 'usernameField');
@@ -45,14 +71,16 @@ function jsonLoginOf(value: unknown): Offer['json'] {
   if (usernameField === passwordField)
     throw new Obstacle('"usernameField" and "passwordField" are the same', SHAPE);
   const tokenField = fields.value('tokenField') ? textIn(fields, 'tokenField') : undefined;
-  return { usernameField, passwordField, tokenField };
+  const encoding = choiceIn(fields, 'encoding', ['json', 'form']) ?? 'json';
+  const pageUrl = fields.value('pageUrl') ? addressIn(fields, 'pageUrl', endpoint) : undefined;
+  return { usernameField, passwordField, tokenField, encoding, pageUrl };
 }
 
 /** Login pages echo what they are sent, so text that we send can be no sign of being signed in. */
 export function refuseEcho(accountText: string, sent: string[]): void {
   if (!sent.some((text) => text.toLowerCase().includes(accountText.toLowerCase()))) return;
   throw new Obstacle(
-    '"accountText" is part of what we send, such as the username, which a page may repeat to anyone',
+    "the account's text is part of what we send, such as the username, which a page may repeat to anyone",
     "Use text that only the signed-in page shows, such as the account's display name.",
   );
 }
@@ -60,14 +88,13 @@ export function refuseEcho(accountText: string, sent: string[]): void {
 /** Reads an answer's `signIn`, all of which is hostile. It throws nothing but an `Obstacle`. */
 export function readOffer(value: unknown, endpoint: URL): Offer {
   const fields = objectIn(value, 'signIn');
-  const address = (name: string): URL =>
-    onOwnOrigin(textIn(fields, name, MAX_URL_LENGTH), endpoint, endpoint, `"${name}"`);
   const offer: Offer = {
-    url: address('url'),
+    url: addressIn(fields, 'url', endpoint),
     username: textIn(fields, 'username'),
-    accountUrl: address('accountUrl'),
+    accountUrl: addressIn(fields, 'accountUrl', endpoint),
     accountText: textIn(fields, 'accountText').replace(/\s+/g, ' '),
-    json: jsonLoginOf(fields.value('json')),
+    json: jsonLoginOf(fields.value('json'), endpoint),
+    wrongPasswords: choiceIn(fields, 'wrongPasswords', WRONG_PASSWORDS) ?? 'one',
   };
   refuseEcho(offer.accountText, [offer.username, offer.url.href, offer.accountUrl.href]);
   return offer;

@@ -1,7 +1,7 @@
 import type { Scheme } from '../../../hashes/stored-hash.js';
 import type { Exchange } from '../../ask/interview.js';
 import { finding, type RatedFinding } from '../../finding.js';
-import { MAX_PEPPER_BYTES } from '../../pepper-length.js';
+import { MAX_PEPPER_BYTES } from '../../pepper.js';
 
 const NEVER_THE_REAL_PEPPER =
   'Never return a hash made with a real pepper: whoever can call the endpoint can read the pepper out of it, ' +
@@ -22,15 +22,15 @@ export const PEPPER_EXPOSED = finding(
   `Stop returning these hashes now. ${USE_THE_STAND_IN} As for the real pepper, ${WHAT_IT_EXPOSES}`,
 );
 
-function pepperNote(pepperLength: Exchange['pepperLength']): string {
-  if (pepperLength === undefined) return '';
-  return pepperLength === 'unreadable'
+function pepperNote(pepper: Exchange['pepper']): string {
+  if (!pepper) return '';
+  return pepper.kind === 'unreadable'
     ? ` "pepperLength" was left out of account, since it is not a whole number from 1 to ${MAX_PEPPER_BYTES}.`
-    : ` A stand-in pepper of ${pepperLength} bytes did not explain it either.`;
+    : ` A stand-in pepper of ${pepper.bytes.length} bytes did not explain it either.`;
 }
 
 export function mismatch(
-  { probe, pepperLength }: Partial<Exchange>,
+  { probe, pepper }: Partial<Exchange>,
   { advice = LOOK_BEFORE_THE_HASH }: Scheme,
 ): RatedFinding {
   return probe
@@ -41,7 +41,7 @@ export function mismatch(
       )
     : finding(
         'mismatch',
-        `The hash is well-formed, but it is not of the password, nor of anything that we tried.${pepperNote(pepperLength)} ` +
+        `The hash is well-formed, but it is not of the password, nor of anything that we tried.${pepperNote(pepper)} ` +
           'That may be serious: a long prefix pushes the password out of bcrypt, and then every password works.',
         `${NEVER_THE_REAL_PEPPER} ${USE_THE_STAND_IN} If you have returned one, ${WHAT_IT_EXPOSES} ${advice}`,
       );

@@ -1,5 +1,5 @@
 // A peppered site answers with a stand-in for its pepper: as many of the letter x as the pepper has bytes.
-// Only that stand-in is ever tried. Nothing here, or anywhere else, searches for a real pepper.
+// Only that is tried, or in a walk the pepper that the owner gives. Nothing searches for a real pepper.
 import { createHash, createHmac } from 'node:crypto';
 import { BCRYPT_INPUT_BYTES } from '../../../hashes/recompute.js';
 import { algorithmName } from '../../algorithm-name.js';
@@ -14,7 +14,7 @@ const SHA2 = ['sha512', 'sha256', 'sha384'];
 function peppered(where: string): RatedFinding {
   return finding(
     'peppered',
-    `The hash was recomputed with a stand-in for your pepper, ${where}.`,
+    `The hash was recomputed with your pepper or its stand-in, ${where}.`,
     'Nothing. Keep the real pepper out of the database, and out of every answer.',
   );
 }
@@ -48,13 +48,8 @@ function pushedOut(pepper: Buffer, password: Buffer): RatedFinding[] {
   return [{ ...BCRYPT_IGNORES_THE_REST, message, fix }];
 }
 
-export function standInOf(length: number): Buffer {
-  return Buffer.alloc(length, 'x');
-}
-
-/** Every known place for a pepper of this length, likeliest first. */
-export function pepperedWith(length: number): Construction[] {
-  const pepper = standInOf(length);
+/** Every known place for a pepper, likeliest first. */
+export function pepperedWith(pepper: Buffer): Construction[] {
   const after = (bytes: Buffer): Buffer => Buffer.concat([bytes, pepper]);
   const before = (bytes: Buffer): Buffer => Buffer.concat([pepper, bytes]);
 
