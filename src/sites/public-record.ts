@@ -2,9 +2,10 @@ import { domainToASCII } from 'node:url';
 import type { Grade } from '../check/report.js';
 import type { Clock } from '../duration.js';
 import { type Page, readPage } from '../store/page.js';
-import { type Check, type Pass, timeOfId } from '../store/records.js';
+import { type Check, timeOfId } from '../store/records.js';
 import type { Range, ShownPass, Store } from '../store/store.js';
 import type { PassBoard } from './pass-board.js';
+import { type BadgePass, badgePassOf } from './pass-table/table.js';
 import { visibleAt, visiblePass } from './visibility.js';
 
 const HISTORY_LENGTH = 45;
@@ -12,7 +13,8 @@ const HISTORY_LENGTH = 45;
 const CHECKS_READ = 3 * HISTORY_LENGTH;
 
 export interface PublicStatus {
-  pass: Pass;
+  /** It says whether sign-in was verified, and never where: an owner may have hidden the login. */
+  pass: BadgePass;
   /** Newest first. A gap stands for all the checks between two passes. */
   history: ({ checkedAt: number; grade: Grade } | 'gap')[];
 }
@@ -50,7 +52,7 @@ export class PublicRecord {
     const shown = checks.filter(
       ({ id, checkedAt }) => timeOfId(id) > site.publicAfter && checkedAt <= pass.checkedAt,
     );
-    return { pass, history: historyOf(shown) };
+    return { pass: badgePassOf(pass), history: historyOf(shown) };
   }
 
   /** The same name with or without `www.`, if that one shows a pass. Visitors take the two for one site. */

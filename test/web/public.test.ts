@@ -136,13 +136,12 @@ it('marks a pass with verified sign-in everywhere, and says nothing of sign-in o
   const texts = async (host) => (await publicViewOf(service, host)).map(([, , text]) => text);
   const [status, , oldPng, directory, svg, png, json] = await texts('marked.example');
   for (const text of [status, directory, svg, json]) expect(text).toMatch(/sign-in verified/i);
-  expect(status).toContain('<code>/login&quot;&gt;&lt;script&gt;</code>');
-  expect(status).toContain('special case could still mislead');
-  expect(svg + json + directory).not.toContain('/login');
+  expect(status).toContain('accepts the password that the endpoint set, and no more');
+  expect(status + svg + json + directory).not.toContain('/login');
 
   const without = await texts('plain.example');
   expect(without.join()).not.toMatch(/sign-in verified|test account/i);
-  expect(without[0]).toContain('decoy');
+  expect(without[0]).toContain('only for the code that the site’s test endpoint ran');
   expect([oldPng === png, without.includes(png)]).toEqual([true, false]);
 });
 

@@ -6,6 +6,7 @@ import { shippedPath } from '../../product.js';
 interface Description {
   name: string;
   versions?: string;
+  triedByHand?: string;
   files: string[];
   zip?: boolean;
   steps: { text: string; code?: string }[];
@@ -13,6 +14,10 @@ interface Description {
   settings?: string;
   /** How to turn sign-in on, if not in the environment; false if the endpoint keeps no test account. */
   signIn?: string | false;
+  /** When turning sign-in off takes effect, and what the secret opens until then. */
+  whenOff?: string;
+  /** The hooks and mails that a check sets off. */
+  sideEffects?: string;
   endpoint: string;
   grade: string;
   costNote: string;
