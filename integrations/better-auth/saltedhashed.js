@@ -249,7 +249,7 @@ async function revokeAccess(auth, { user, account }, { signIn }) {
   const { adapter, internalAdapter: store, tables } = auth;
   if (!signIn) await storeHash(auth, account, null);
   await (store.deleteUserSessions ? store.deleteUserSessions(user.id) : store.deleteSessions(user.id));
-  for (const model of ['oauthAccessToken', 'oauthRefreshToken']) {
+  for (const model of ['oauthAccessToken', 'oauthRefreshToken', 'passkey']) {
     if (tables[model]) await adapter.deleteMany({ model, where: where('userId', user.id) });
   }
 

@@ -285,17 +285,11 @@ describeProduct(`Better Auth ${NEWEST}`, {
   moreTests(site) {
     stock.moreTests(site);
 
-    test("checks that are ten seconds apart never meet the login's limiter", async () => {
-      const { signIn: offer } = await challenge(site().endpoint, PASSWORD);
+    test("a check that meets the login's limiter waits for it, and keeps the grade", async () => {
       site().forgetAttempts();
-      for (let round = 0; round < 5; round++) {
-        for (const password of [PASSWORD, `${PASSWORD}?`, PASSWORD]) {
-          const session = await signIn(site().endpoint, offer, password);
-          expect(await session.isSignedIn()).toBe(password === PASSWORD);
-        }
-        site().run('update rateLimit set lastRequest = lastRequest - 10001');
+      for (const round of ['uses up the tries', 'meets the limiter']) {
+        expect(await check(site().endpoint), round).toMatchObject({ grade: 'B', signIn: { verified: true } });
       }
-      await challenge(site().endpoint, PASSWORD);
     });
   },
 });
@@ -313,6 +307,25 @@ describeProduct('Better Auth 1.3.34', {
   secondary: true,
   keys: ['an API key', 'an OAuth token'],
   setsOff: WITHOUT_RESERVING,
+
+  moreTests(site) {
+    stock.moreTests(site);
+
+    test("deletes the account's passkey, and nobody else's", async () => {
+      await challenge(site().endpoint, PASSWORD);
+      await site().addUser('holder@shop.example', PASSWORD);
+      onTestFinished(() => site().removeUser('holder@shop.example'));
+      for (const email of [EMAIL, 'holder@shop.example']) {
+        site().run(
+          `insert into passkey (id, userId, publicKey, credentialID, counter, deviceType, backedUp)
+           values (?, ?, '', '', 0, 'singleDevice', 0)`,
+          ...[email, site().idOf(email)],
+        );
+      }
+      await challenge(site().endpoint, PASSWORD);
+      expect(site().value('select group_concat(id) from passkey')).toBe('holder@shop.example');
+    });
+  },
 });
 
 describeProduct(

@@ -57,7 +57,11 @@ const options = {
 };
 const keyOptions = { enableSessionForAPIKeys: true, rateLimit: { enabled: false } };
 const plugins = { admin: admin(), organization: organization(), apiKey: apiKey(keyOptions) };
-if (oidcProvider) plugins.oidc = oidcProvider({ loginPage: '/login' });
+// Later releases have these two in packages of their own.
+if (oidcProvider) {
+  plugins.oidc = oidcProvider({ loginPage: '/login' });
+  plugins.passkey = (await import('better-auth/plugins/passkey')).passkey();
+}
 /** The integration's options. */
 const ours = {};
 
