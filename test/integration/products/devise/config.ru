@@ -5,13 +5,23 @@ require 'active_record/railtie'
 require 'action_controller/railtie'
 require 'action_mailer/railtie'
 require 'action_view/railtie'
+
+# Debian's newest Devise deprecates a constant with a call that Rails 7.2 no longer takes. Nothing else is patched.
+ActiveSupport::Deprecation::DeprecatedConstantAccessor.define_singleton_method(:included) do |base|
+  base.define_singleton_method(:deprecate_constant) { |*, **| nil }
+end
+
 require 'devise'
+require 'doorkeeper'
+
+$LOAD_PATH << "#{__dir__}/lib"
+require 'devise-argon2' if ENV.key?('ARGON2')
 
 CUSTOMISED = ENV.fetch('SUB_PATH') != '/'
 
-# A shop with nothing in it but Devise.
+# A shop with nothing in it but Devise and Doorkeeper.
 class Shop < Rails::Application
-  config.load_defaults 6.1
+  config.load_defaults Rails::VERSION::STRING.to_f
   config.root = __dir__
   config.eager_load = true
   config.cache_classes = true

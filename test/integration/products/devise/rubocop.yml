@@ -3,5 +3,8 @@ AllCops:
   NewCops: enable
   SuggestExtensions: false
 
+Naming/FileName:
+  Exclude: ['**/devise-argon2.rb']
+
 Style/HashSyntax:
   EnforcedShorthandSyntax: either

@@ -6,7 +6,7 @@ require 'active_record/connection_adapters/sqlite3_adapter'
 module WaitInRuby
   def configure_connection
     super
-    @connection.busy_handler { |tries| sleep(0.01) && tries < 3000 }
+    (@raw_connection || @connection).busy_handler { |tries| sleep(0.01) && tries < 3000 }
   end
 end
 
