@@ -50,24 +50,35 @@ export function findParts(columns: readonly string[], password: string): PartCel
   return parts;
 }
 
+function partsIn(cells: string[], at: PartCells): Parts {
+  return Object.fromEntries(Object.entries(at).map(([part, index]) => [part, storedIn(cells[index] ?? '')]));
+}
+
+function answerFrom(stored: string, { salt, credentialData }: Parts, cost?: Cost): string {
+  if (credentialData) return JSON.stringify({ secretData: stored, credentialData });
+  const { algorithm, algorithmDetails } = cost ?? {};
+  return salt === undefined ? stored : JSON.stringify({ hash: stored, salt, algorithm, algorithmDetails });
+}
+
+/** A stored value together with its parts, as an endpoint would answer with them. */
+export function joinSpread(stored: string, cells: string[], at: PartCells): string {
+  const parts = partsIn(cells, at);
+  return answerFrom(stored, parts, DIGEST.test(stored) ? costOf(parts, stored) : undefined);
+}
+
 /** Reads a stored value, together with its parts if it does not speak for itself. */
 export function readSpread(stored: string, cells: string[], at: PartCells): StoredReading {
   const alone = readStored(stored);
   if (alone.kind === 'slow' || (at.salt ?? at.credentialData) === undefined) return alone;
-  const parts: Parts = Object.fromEntries(
-    Object.entries(at).map(([part, index]) => [part, storedIn(cells[index] ?? '')]),
-  );
-  const { salt, credentialData } = parts;
-  if (credentialData) return readStored(JSON.stringify({ secretData: stored, credentialData }));
-  if (salt === undefined) return alone;
-  if (!DIGEST.test(stored)) {
-    return alone.kind === 'opaque' ? readStored(JSON.stringify({ hash: stored, salt })) : alone;
-  }
+  const parts = partsIn(cells, at);
+  if (parts.credentialData) return readStored(answerFrom(stored, parts));
+  if (parts.salt === undefined) return alone;
+  if (!DIGEST.test(stored)) return alone.kind === 'opaque' ? readStored(answerFrom(stored, parts)) : alone;
 
   const cost = costOf(parts, stored);
   if (!cost) return isFastByLabel(parts, alone) ? alone : withoutCost(alone);
-  const { format = 'salt and cost in other columns', ...details } = cost;
-  const joined = readStored(JSON.stringify({ hash: stored, salt, ...details }));
+  const { format = 'salt and cost in other columns' } = cost;
+  const joined = readStored(answerFrom(stored, parts, cost));
   return joined.kind === 'slow' || joined.cut ? { ...joined, format } : withoutCost(alone);
 }
 
