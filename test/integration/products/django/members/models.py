@@ -1,3 +1,4 @@
+import os
 import uuid
 
 from django.contrib.auth.models import AbstractBaseUser, BaseUserManager
@@ -10,9 +11,10 @@ class Member(AbstractBaseUser):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     email = models.EmailField(unique=True)
     date_of_birth = models.DateField()
-    role = models.CharField(max_length=20, default="member")
+    role = models.CharField(max_length=20, default=os.environ.get("ROLE", "member"))
     is_active = models.BooleanField(default=False)
     is_admin = models.BooleanField(default=False)
+    is_editor = models.BooleanField(default=True)
 
     objects = BaseUserManager()
 

@@ -1,3 +1,5 @@
+import os
+
 from django.contrib.auth import hashers
 
 
@@ -5,13 +7,19 @@ class Cheap(hashers.PBKDF2PasswordHasher):
     iterations = 20_000
 
 
+class Quick(hashers.Argon2PasswordHasher):
+    """The least that earns an A+."""
+
+    memory_cost, time_cost, parallelism = 19456, 2, 1
+
+
 class Bcrypt(hashers.BCryptPasswordHasher):
     rounds = 4
 
 
-class Peppered(Bcrypt):
-    def encode(self, password, salt):
-        return super().encode(password + "a secret of the site", salt)
+class Peppered(Cheap):
+    def encode(self, password, salt, iterations=None):
+        return super().encode(password + os.environ["PEPPER"], salt, iterations)
 
 
 class Lowering(Cheap):
