@@ -41,20 +41,20 @@ export function nameOf(encoding: string): string {
   return labelToName(encoding) ?? encoding;
 }
 
-/** As in a form's body. A character that the encoding lacks is sent as `&#N;`. */
-export async function percentEncoded(text: string, encoding: string): Promise<string> {
-  let encoded = '';
-  for await (const slice of slicesOf(text))
-    encoded += percentEncodeAfterEncoding(encoding, slice, ESCAPED_IN_FORMS, true);
-  return encoded;
+async function bySlices(text: string, encode: (slice: string) => string): Promise<Buffer> {
+  const parts: Buffer[] = [];
+  for await (const slice of slicesOf(text)) parts.push(Buffer.from(encode(slice), 'latin1'));
+  return Buffer.concat(parts);
 }
 
-export async function bytesOf(text: string, encoding: string): Promise<Buffer> {
-  const parts: Buffer[] = [];
+/** As in a form's body. A character that the encoding lacks is sent as `&#N;`. */
+export function percentEncoded(text: string, encoding: string): Promise<Buffer> {
+  return bySlices(text, (slice) => percentEncodeAfterEncoding(encoding, slice, ESCAPED_IN_FORMS, true));
+}
+
+export function bytesOf(text: string, encoding: string): Promise<Buffer> {
   // The library's only encoder that writes `&#N;` also percent-encodes, which is undone here.
-  for await (const slice of slicesOf(text))
-    parts.push(Buffer.from(unescape(percentEncodeAfterEncoding(encoding, slice, '%')), 'latin1'));
-  return Buffer.concat(parts);
+  return bySlices(text, (slice) => unescape(percentEncodeAfterEncoding(encoding, slice, '%')));
 }
 
 export async function canCarry(encoding: string, text: string): Promise<boolean> {

@@ -40,19 +40,19 @@ export function isForEmail(field: Control): boolean {
   return field.type === 'email' || /mail/i.test(namesOf(field));
 }
 
-export function isForUsername(field: Control): boolean {
-  return isForEmail(field) || /user|log|ident|account/i.test(namesOf(field));
-}
-
-export function usernameFieldOf(form: Form, username: string): Control | undefined {
+function usernameFieldOf(form: Form, username: string): Control | undefined {
   const [password] = passwordFieldsOf(form);
   const before = new Set(form.controls.slice(0, password && form.controls.indexOf(password)));
-  const score = (field: Control): number =>
-    (/username|email/.test(field.attributes.autocomplete ?? '') ? 2 : 0) +
-    (isForUsername(field) ? 2 : 0) +
-    (before.has(field) ? 3 : 0) +
-    // Some forms have a field for each, and take either.
-    (isForEmail(field) === username.includes('@') ? 1 : 0);
+  const score = (field: Control): number => {
+    const forEmail = isForEmail(field);
+    return (
+      (/username|email/.test(field.attributes.autocomplete ?? '') ? 2 : 0) +
+      (forEmail || /user|log|ident|account/i.test(namesOf(field)) ? 2 : 0) +
+      (before.has(field) ? 3 : 0) +
+      // Some forms have a field for each, and take either.
+      (forEmail === username.includes('@') ? 1 : 0)
+    );
+  };
   // Among equals, the one nearest the password.
   return best(textFieldsOf(form), score).at(-1);
 }

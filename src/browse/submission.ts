@@ -5,6 +5,7 @@ import { bytesOf, canCarry, encodingOfForm, nameOf, percentEncoded } from './cha
 import { defaultButtonOf, type Entry, entriesOf, type Typed } from './entries.js';
 import { Obstacle } from './obstacle.js';
 import type { Form } from './page.js';
+import { slicesOf } from './slices.js';
 
 export interface Body {
   type: string;
@@ -19,27 +20,36 @@ export interface Submission {
 }
 
 const ENTRIES_IN_A_TURN = 200;
+const [AMPERSAND, EQUALS] = [Buffer.from('&'), Buffer.from('=')];
 
-function withCrLf(text: string): string {
-  return text.replace(/\r\n?|\n/g, '\r\n');
+async function withCrLf(text: string): Promise<string> {
+  let whole = '';
+  for await (const slice of slicesOf(text)) whole += slice.replace(/\r\n?|\n/g, '\r\n');
+  return whole;
 }
 
-async function eachEncoded<T>(entries: Entry[], encode: (name: string, value: string | null) => Promise<T>) {
-  const encoded: T[] = [];
+async function eachEncoded(
+  entries: Entry[],
+  encode: (name: string, value: string | null) => Promise<Buffer>,
+): Promise<Buffer> {
+  const encoded: Buffer[] = [];
   for (const [name, value] of entries) {
-    if (encoded.push(await encode(withCrLf(name), value && withCrLf(value))) % ENTRIES_IN_A_TURN === 0)
-      await yieldToIo();
+    if (encoded.length % ENTRIES_IN_A_TURN === 0) await yieldToIo();
+    encoded.push(await encode(await withCrLf(name), value && (await withCrLf(value))));
   }
-  return encoded;
+  return Buffer.concat(encoded);
 }
 
 export async function urlEncoded(entries: Entry[], encoding = 'utf-8'): Promise<Body> {
-  const pairs = await eachEncoded(
-    entries,
-    async (name, value) =>
-      `${await percentEncoded(name, encoding)}=${await percentEncoded(value ?? '', encoding)}`,
+  const pairs = await eachEncoded(entries, async (name, value) =>
+    Buffer.concat([
+      AMPERSAND,
+      await percentEncoded(name, encoding),
+      EQUALS,
+      await percentEncoded(value ?? '', encoding),
+    ]),
   );
-  return { type: 'application/x-www-form-urlencoded', content: pairs.join('&') };
+  return { type: 'application/x-www-form-urlencoded', content: pairs.subarray(AMPERSAND.length) };
 }
 
 async function multipart(entries: Entry[], encoding: string): Promise<Body> {
@@ -52,13 +62,13 @@ async function multipart(entries: Entry[], encoding: string): Promise<Body> {
   });
   return {
     type: `multipart/form-data; boundary=${boundary}`,
-    content: Buffer.concat([...parts, Buffer.from(`--${boundary}--\r\n`)]),
+    content: Buffer.concat([parts, Buffer.from(`--${boundary}--\r\n`)]),
   };
 }
 
 async function plainText(entries: Entry[], encoding: string): Promise<Body> {
   const lines = await eachEncoded(entries, (name, value) => bytesOf(`${name}=${value ?? ''}\r\n`, encoding));
-  return { type: 'text/plain', content: Buffer.concat(lines) };
+  return { type: 'text/plain', content: lines };
 }
 
 /** The default button's own `formaction`, `formmethod` or `formenctype` outranks the form's. */
@@ -86,6 +96,7 @@ export async function submissionOf(form: Form, typed: Typed, pageEncoding: strin
       'untypable',
     );
   }
+  await yieldToIo();
   const entries = entriesOf(form, typed, nameOf(encoding));
   const enctype = settingOf(form, 'enctype').toLowerCase();
   const encode =

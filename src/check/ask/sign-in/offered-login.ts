@@ -1,4 +1,5 @@
 // The two kinds of login that an endpoint can offer: a page's form, and the request that a script sends.
+import { setImmediate as yieldToIo } from 'node:timers/promises';
 import { barrierIn } from '../../../browse/barriers.js';
 import { valueIn } from '../../../browse/entries.js';
 import { fillLogin } from '../../../browse/fill.js';
@@ -28,6 +29,7 @@ function byForm({ url, username, accountText }: Offer): Enter {
     if (!filled) throw await whyNoForm(page);
     if (filled.typed.size < 2)
       throw new Obstacle('the login form has no field for the username', NO_FORM_FIX);
+    await yieldToIo();
     const fields = filled.form.controls.filter(({ type }) => type !== 'submit');
     refuseEcho(accountText, [password, ...fields.flatMap((field) => [field.name, valueIn(field)])]);
     return { forms: [page], reply: await visitor.submit(page, filled, 'the login') };
