@@ -27,6 +27,17 @@ export class Obstacle extends Error {
   }
 }
 
+/** Resolves to the `Obstacle` that stopped the work, if one did. */
+export async function obstacleIn(work: () => Promise<unknown>): Promise<Obstacle | undefined> {
+  try {
+    await work();
+    return undefined;
+  } catch (error) {
+    if (error instanceof Obstacle) return error;
+    throw error;
+  }
+}
+
 /** Does the work again after each rate limit that can be waited out. */
 export async function patiently<T>(patience: Patience, work: () => Promise<T>): Promise<T> {
   for (;;) {

@@ -64,6 +64,8 @@ export const POLICY = {
     peppered: null,
     'sign-in-failed': null,
     'typed-password-left': null,
+    'sessions-survive': null,
+    'password-not-restored': null,
     'bcrypt-72-bytes': 'A',
     'probe-not-tested': 'A',
     escaped: 'B',
@@ -85,6 +87,7 @@ export const POLICY = {
     'pepper-exposed': 'unproven',
     'unknown-format': 'unproven',
     'cost-over-limit': 'unproven',
+    'way-failed': 'unproven',
   } satisfies Partial<Record<FindingCode, Ceiling>>,
 
   bestWithoutProbes: 'A',

@@ -3,7 +3,7 @@ import type { Outbound } from '../net/outbound.js';
 import { LIMITS_OF_A_CHECK, Patience, type Sleep, sleepUnless } from '../net/patience.js';
 import type { Ask } from './ask/asked.js';
 import { byCalling, type HashFunction } from './ask/by-calling.js';
-import { Interview } from './ask/interview.js';
+import { type Exchange, Interview } from './ask/interview.js';
 import { type Endpoint, overHttp } from './ask/over-http.js';
 import { type Checked, type Earlier, gradeCheck } from './grade/grade-check.js';
 import { loginMemoryIn } from './grade/probe-memory.js';
@@ -41,6 +41,14 @@ export async function askRecomputeGrade(
   } finally {
     await queue.abandon();
   }
+}
+
+/** Grades answers that nobody was asked for, such as the row that a sign-in rewrote. */
+export async function gradeExchanges(given: Exchange[], earlier: Earlier, hasher: Hasher): Promise<Checked> {
+  const queue = new RecomputeQueue(hasher);
+  for (const exchange of given) queue.add(exchange);
+  const interview = { outage: undefined, refusals: [], transports: new Set<never>() };
+  return gradeCheck({ interview, exchanges: await queue.finish(), signIn: undefined }, earlier);
 }
 
 /**

@@ -33,6 +33,9 @@ const FINDING_TITLES = {
   'typed-password-left': 'The test account keeps a password that was typed',
   'password-leaked': 'A password can be read outside the hash',
   'hash-exposed': 'The stored hash is sent to the browser',
+  'sessions-survive': 'Other sessions outlive a change of password',
+  'password-not-restored': "The account's first password is not back",
+  'way-failed': 'Part of the walk could not be done',
 
   'address-refused': 'The address is not one that we contact',
   'proxy-failed': 'The proxy could not be used',

@@ -45,8 +45,8 @@ export class Patience {
     // A site that keeps asking for no wait must still use the allowance up.
     const ms = Math.max(askedMs ?? unaskedMs, SECOND);
     if (ms > longestMs || this.waitedMs + ms > totalMs) return false;
-    this.waitedMs += ms;
     await this.sleep(ms);
+    this.waitedMs += ms;
     return true;
   }
 }

@@ -1,6 +1,7 @@
 import type { Answer } from '../../hashes/answer.js';
 import type { Pepper } from '../pepper.js';
 import type { Finding } from '../report.js';
+import type { Probe } from './questions.js';
 
 /** `exposed` is plain HTTP to a public address, where anyone on the path could forge an answer. */
 export type Transport = 'tls' | 'local' | 'exposed';
@@ -12,4 +13,4 @@ export type Asked =
   /** `declined` is a deliberate no, such as a password rule's. The last two say nothing of this password. */
   | { kind: 'declined' | 'error' | 'rate-limit' | 'outage'; why: Finding };
 
-export type Ask = (password: string) => Promise<Asked>;
+export type Ask = (password: string, probe?: Probe) => Promise<Asked>;

@@ -31,7 +31,7 @@ export class Interview {
 
   async ask(password: string, probe?: Probe): Promise<Asked> {
     const startedAt = performance.now();
-    const asked = await this.source(password);
+    const asked = await this.source(password, probe);
     if (asked.kind !== 'answer') return asked;
     const { answer, pepper, offer, transport } = asked;
     const exchange: Exchange = {
@@ -48,24 +48,23 @@ export class Interview {
     return asked;
   }
 
-  async askChallengesAndProbes(): Promise<void> {
-    this.outage = (await this.#challenges()) ?? (await this.#probes());
+  /** `apart` puts another password between the repeated two, for a source that takes no change for a refusal. */
+  async askChallengesAndProbes(repeats: 'together' | 'apart' = 'together'): Promise<void> {
+    this.outage = (await this.#challenges(repeats)) ?? (await this.#probes());
   }
 
-  /** One password twice, to see a fixed salt; then another, to see a fixed hash. */
-  async #challenges(): Promise<Finding | undefined> {
-    const repeated = newChallenge();
-    let asked = await this.ask(repeated);
-    if (asked.kind !== 'answer') return asked.why;
-
-    asked = await this.ask(repeated);
-    // A test account may be under a rule against reusing a password.
-    if (asked.kind === 'declined' || (asked.kind === 'error' && this.offer))
-      asked = await this.ask(newChallenge());
-    if (asked.kind !== 'answer') return asked.why;
-
-    asked = await this.ask(newChallenge());
-    return asked.kind === 'answer' ? undefined : asked.why;
+  /** One password twice, to see a fixed salt; and another, to see a fixed hash. */
+  async #challenges(repeats: 'together' | 'apart'): Promise<Finding | undefined> {
+    const [repeated, other] = [newChallenge(), newChallenge()];
+    const rest = repeats === 'apart' ? [other, repeated] : [repeated, other];
+    for (const [index, password] of [repeated, ...rest].entries()) {
+      let asked = await this.ask(password);
+      // A test account may be under a rule against reusing a password.
+      const refused = asked.kind === 'declined' || (asked.kind === 'error' && this.offer);
+      if (refused && index > 0 && password === repeated) asked = await this.ask(newChallenge());
+      if (asked.kind !== 'answer') return asked.why;
+    }
+    return undefined;
   }
 
   async #probes(): Promise<Finding | undefined> {

@@ -4,6 +4,7 @@ import { DELIMITER_SUSPECTS } from '../recompute/changes/delimiters.js';
 import { LENGTH_SUSPECTS } from '../recompute/changes/length.js';
 import { SYMBOL_SUSPECTS } from '../recompute/changes/symbols.js';
 import { UNICODE_SUSPECTS } from '../recompute/changes/unicode.js';
+import { CHALLENGE_SUSPECTS } from '../recompute/changes/whole.js';
 import { hasZeroInADigest } from '../recompute/constructions/pre-hashes.js';
 import type { FindingCode, TestId } from '../titles.js';
 
@@ -81,6 +82,9 @@ export const PROBES: Probe[] = [
     looksFor: ['decoded', 'stripped', 'escaped'],
   },
 ];
+
+/** For a password of no known kind. */
+export const ALL_SUSPECTS: Suspect[] = [...CHALLENGE_SUSPECTS, ...PROBES.flatMap(({ suspects }) => suspects)];
 
 /** The password that is typed at the login first. */
 export const SIGN_IN_PROBE: Probe = {

@@ -19,7 +19,7 @@ import { type Circumstances, excusingEscapes, judgeSignIn, type SignInVerdict } 
 
 /** All that one check found out. */
 export interface Evidence {
-  interview: Interview;
+  interview: Pick<Interview, 'outage' | 'refusals' | 'transports'>;
   exchanges: RecomputedExchange[];
   /** Absent when no sign-in was tried. */
   signIn: SignInRecord | undefined;
@@ -35,8 +35,8 @@ export interface Checked {
   memory: CheckMemory;
   /** The login locked us out. */
   lockedOut: boolean;
-  /** The findings with their effects, and the best result that the whole leaves possible. */
-  rated: { findings: RatedFinding[]; ceiling: Ceiling };
+  /** The findings with their effects, and the best grade of the weakest answer. An outage hides none of these. */
+  rated: { findings: RatedFinding[]; best: Ceiling };
 }
 
 type Graded = RecomputedExchange & GradedAnswer;
@@ -154,8 +154,8 @@ export function gradeCheck(
   });
 
   const [weakest] = answers;
-  const ceiling = worstOf([...graded.map(({ best }) => best), ...ceilingsOf(findings)]);
-  const verdict = verdictOf(ceiling);
+  const best = worstOf(graded.map((one) => one.best));
+  const verdict = verdictOf(worstOf([best, ...ceilingsOf(findings)]));
   const unreachable = outage !== undefined && verdict.outcome !== 'failed';
   const reported = unreachable ? [] : findings;
   const report: Report = {
@@ -180,5 +180,5 @@ export function gradeCheck(
     probeFindings: rememberProbes(probes, shownByChallenges, earlier.probeFindings),
     ...((kept.symbols || kept.suspected || kept.accepted.length + kept.leaks.length > 0) && { login: kept }),
   };
-  return { report, memory, lockedOut: login.lockedOut, rated: { findings: reported, ceiling } };
+  return { report, memory, lockedOut: login.lockedOut, rated: { findings, best } };
 }

@@ -33,7 +33,7 @@ export class Tries {
   #answeredAt = performance.now();
 
   constructor(
-    private readonly login: Login,
+    private readonly login: Pick<Login, 'try' | 'isOpenToAll' | 'isSignedIn'>,
     private readonly interview: Interview,
     private readonly patience: Patience,
   ) {}

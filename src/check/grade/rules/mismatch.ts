@@ -24,6 +24,7 @@ export const PEPPER_EXPOSED = finding(
 
 function pepperNote(pepper: Exchange['pepper']): string {
   if (!pepper) return '';
+  if (pepper.kind === 'real') return ' The pepper that you gave did not explain it either.';
   return pepper.kind === 'unreadable'
     ? ` "pepperLength" was left out of account, since it is not a whole number from 1 to ${MAX_PEPPER_BYTES}.`
     : ` A stand-in pepper of ${pepper.bytes.length} bytes did not explain it either.`;
