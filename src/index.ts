@@ -1,4 +1,4 @@
-// The library: the verdicts of `saltedhashed check` and `inspect`, for an owner's own test suite.
+// The library: the verdicts of `saltedhashed check`, `walk` and `inspect`, for an owner's own test suite.
 // It loads nothing of the service.
 import type { HashFunction } from './check/ask/by-calling.js';
 import { type Inspection as Inspected, inspect as inspectAsRead, inspectWith } from './check/inspect.js';
@@ -10,12 +10,17 @@ import { type Hasher, HashGate } from './hashes/gate.js';
 import { OutboundClient } from './net/client.js';
 import { signingSecretProblem } from './net/signature.js';
 import { userAgent } from './product.js';
+import type { WalkFields } from './walk/report.js';
+import type { SiteFile } from './walk/site/shape.js';
 
 export type { HashFunction, Stored } from './check/ask/by-calling.js';
 export type { Grade, Outcome, SignInResult, TestResult, WrongPasswords } from './check/report.js';
 export type { Test, TitledFinding as Finding } from './check/titles.js';
+export type { SearchResult, Untested, WayResult } from './walk/report.js';
+export type { Call, RunCall, SiteFile, StepInFile as Step, WayInFile as Way } from './walk/site/shape.js';
 
 export type Report = TitledReport;
+export type WalkReport = Report & WalkFields;
 export type Inspection = Omit<Inspected, keyof Untitled> & Report;
 
 export interface EndpointOptions {
@@ -36,6 +41,20 @@ export interface FunctionOptions {
   url?: undefined;
 }
 
+export interface WalkOptions {
+  /** The account's password, which is put back at the end. The default is `SALTEDHASHED_PASSWORD`. */
+  password?: string | undefined;
+  /** The site's real pepper. The default is `SALTEDHASHED_PEPPER`. */
+  pepper?: string | Uint8Array | undefined;
+  /** The file that keeps the account's password meanwhile. The default is `saltedhashed-walk.state`. */
+  state?: string | undefined;
+  /** Sent with every request to the site's own origin. */
+  headers?: Record<string, string> | undefined;
+  /** Stops the walk, which then puts the password back and rejects. */
+  signal?: AbortSignal | undefined;
+  onProgress?: ((way: string, doing: string) => void) | undefined;
+}
+
 export interface InspectOptions {
   /** With it the hash is recomputed. Without it the grade rests on what the string says about itself. */
   password?: string | Uint8Array | undefined;
@@ -45,6 +64,15 @@ export interface InspectOptions {
 
 function newHasher(): Hasher {
   return new HashGate().hasherFor('library');
+}
+
+function newClient(): OutboundClient {
+  return new OutboundClient({ userAgent: userAgent(), allowPrivate: true, anyPort: true });
+}
+
+/** `Headers` refuses what cannot be sent, and puts the names in lower case. */
+function sendable(headers: Record<string, string> | undefined): Record<string, string> {
+  return Object.fromEntries(new Headers(headers));
 }
 
 async function checkEndpoint({ url, secret, headers, wrongPasswords }: EndpointOptions): Promise<Untitled> {
@@ -60,12 +88,8 @@ async function checkEndpoint({ url, secret, headers, wrongPasswords }: EndpointO
   if (wrongPasswords !== undefined && !WRONG_PASSWORDS.includes(wrongPasswords))
     throw new TypeError(`wrongPasswords takes one of ${WRONG_PASSWORDS.join(', ')}`);
   const { report } = await runCheck(
-    // `Headers` refuses what cannot be sent, and puts the names in lower case.
-    { endpoint, signingSecret, wrongPasswords, headers: Object.fromEntries(new Headers(headers)) },
-    {
-      outbound: new OutboundClient({ userAgent: userAgent(), allowPrivate: true, anyPort: true }),
-      hasher: newHasher(),
-    },
+    { endpoint, signingSecret, wrongPasswords, headers: sendable(headers) },
+    { outbound: newClient(), hasher: newHasher() },
   );
   return report;
 }
@@ -80,6 +104,37 @@ export async function check(options: EndpointOptions | FunctionOptions): Promise
     return titled(await checkFunction(options.hash, newHasher()));
   }
   throw new TypeError('check takes either { url, secret } or { hash: async (password) => stored }');
+}
+
+/**
+ * Uses a site through its own pages, and grades what each way of setting a password stores. It takes a site
+ * file's object, with a function wherever that takes a command. Commands run in the working directory.
+ */
+export async function walk(site: SiteFile, options: WalkOptions = {}): Promise<WalkReport> {
+  const { password = process.env.SALTEDHASHED_PASSWORD, pepper = process.env.SALTEDHASHED_PEPPER } = options;
+  const { state = 'saltedhashed-walk.state', headers, signal, onProgress } = options;
+  const [{ siteOf }, { walkSite }] = await Promise.all([
+    import('./walk/site/site.js'),
+    import('./walk/walk.js'),
+  ]);
+  const parsed = siteOf(site, process.cwd());
+  if (typeof password !== 'string' || password === '')
+    throw new TypeError("walk needs the account's password, in { password } or SALTEDHASHED_PASSWORD");
+  const terms = {
+    password,
+    pepper: pepper?.length ? Buffer.from(pepper) : undefined,
+    statePath: state,
+    signal,
+    onProgress,
+  };
+  return titled(
+    await walkSite(parsed, {
+      ...terms,
+      headers: sendable(headers),
+      outbound: newClient(),
+      hasher: newHasher(),
+    }),
+  );
 }
 
 /** Grades one stored string, or one whole answer in JSON. One string has no probes, so A is its best grade. */

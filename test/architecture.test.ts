@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 /** Imports point down this list, or stay in their row. Other files at the top of src/ are below them all. */
 const ROOMS = [
   ['cli', 'index.ts'],
-  ['service'],
+  ['service', 'walk'],
   ['web', 'audit'],
   ['monitor'],
   ['accounts'],
@@ -21,13 +21,13 @@ const ROOMS = [
 
 /** What only one part of the program may touch. */
 const RESERVED = [
-  [/^(fastify|@fastify\/)/, /^(web|service)\//],
+  [/^(fastify|@fastify\/)/, /^(web|service|walk\/endpoint)\//],
   [/^mongodb$/, /^store\/mongo\//],
-  [/^@photostructure\/sqlite$/, /^(store\/sqlite|audit\/read)\//],
+  [/^@photostructure\/sqlite$/, /^(store\/sqlite|audit\/read|walk\/account)\//],
   [/^store\/(mongo|sqlite)\//, /^(store\/(mongo|sqlite)|service)\//],
   [/^(htmlparser2|tough-cookie|@exodus\/.*)$/, /^browse\//],
   [/^(bcrypt|argon2)$/, /^(hashes|cli\/demo)\//],
-  [/^hashes\//, /^(hashes|check|audit|monitor|service|cli)\/|^index/],
+  [/^hashes\//, /^(hashes|check|audit|walk|monitor|service|cli)\/|^index/],
   [/^(nodemailer|node:(https?|tls|dns|dgram))/, /^(net|cli\/demo)\//],
   [/^(net|store|monitor|sites|accounts)\//, /^(?!audit\/)/],
 ];
@@ -61,6 +61,8 @@ it('imports only downwards', () => {
 it.each([
   ['check/recompute/', /^check\/(ask|grade)\//],
   ['check/ask/', /^check\/grade\//],
+  ['service/', /^walk\//],
+  ['walk/', /^(service|web|monitor|accounts|sites|store)\//],
 ])('keeps %s from importing %s', (folder, barred) => {
   const own = imports.filter(({ file }) => file.startsWith(folder));
   expect(own).not.toEqual([]);

@@ -3,6 +3,7 @@ import { VERSION } from '../product.js';
 import { Refusal } from '../sites/refusal.js';
 import { UsageError } from '../usage-error.js';
 import { EXIT } from './exit.js';
+import { safeText } from './terminal/safe-text.js';
 
 /** Only the command that was asked for is loaded, so the list in `--help` comes from here. */
 const COMMANDS: [usage: string, summary: string, load: () => Promise<Command>][] = [
@@ -16,6 +17,16 @@ const COMMANDS: [usage: string, summary: string, load: () => Promise<Command>][]
     'check <url>',
     'check one endpoint, with no server or database',
     async () => (await import('./check.js')).checkCommand(),
+  ],
+  [
+    'walk <site-file>',
+    'judge any site through its own pages, with nothing installed in it',
+    async () => (await import('./walk.js')).walkCommand(),
+  ],
+  [
+    'endpoint <site-file>',
+    "answer a service's checks for any site, through its own pages",
+    async () => (await import('./endpoint.js')).endpointCommand(),
   ],
   ['inspect <hash>', 'grade one stored hash', async () => (await import('./inspect.js')).inspectCommand()],
   [
@@ -71,7 +82,8 @@ export async function main(args: string[]): Promise<void> {
       process.exitCode = error.exitCode === 0 ? 0 : EXIT.usage;
       return;
     }
-    process.stderr.write(`saltedhashed: ${error instanceof Error ? error.message : error}\n`);
+    const lines = String(error instanceof Error ? error.message : error).split('\n');
+    process.stderr.write(`saltedhashed: ${lines.map(safeText).join('\n')}\n`);
     process.exitCode = error instanceof UsageError || error instanceof Refusal ? EXIT.usage : EXIT.failed;
   }
 }

@@ -65,11 +65,15 @@ export function termsOf({ header = [], proxy, wrongPasswords }: SiteOptions): Te
   return { headers: headersOf(header), outbound, wrongPasswords };
 }
 
-export function withSiteOptions(command: Command): Command {
+export function withRequestOptions(command: Command): Command {
   const repeated = (line: string, lines: string[] = []): string[] => [...lines, line];
   return command
     .option('--header <header>', 'also send "Name: value"; may be repeated', repeated)
-    .option('--proxy <url>', 'go through this http or https proxy; it may hold user:password@')
+    .option('--proxy <url>', 'go through this http or https proxy; it may hold user:password@');
+}
+
+export function withSiteOptions(command: Command): Command {
+  return withRequestOptions(command)
     .addOption(
       new Option(
         '--wrong-passwords <how-many>',

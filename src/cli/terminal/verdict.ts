@@ -52,7 +52,7 @@ function shortfallOf(
   { minGrade, requireSignIn }: VerdictOptions,
 ): [why: string, exitCode: number] | undefined {
   if (grade && minGrade && isWorse(grade, minGrade)) return [`under the minimum of ${minGrade}`, EXIT.failed];
-  if (!requireSignIn || signIn?.verified) return undefined;
+  if (!requireSignIn || !grade || signIn?.verified) return undefined;
   return [signIn ? 'sign-in not verified' : 'no sign-in offered', EXIT.inconclusive];
 }
 
@@ -82,12 +82,12 @@ function row(label: string, value: string, style: Style = 'dim'): string {
 function details({ tests, findings, policy }: TitledReport, facts: Fact[]): string[] {
   const table = [...facts.map((fact) => row(...fact)), row('Policy', policy)];
   const checklist = tests.map(({ title, result }) => row(RESULTS[result][0], title, RESULTS[result][1]));
-  const advice = findings.map(({ code, title, message, fix }) => [
-    `  ${paint('bold', title)} ${paint('dim', `(${code})`)}`,
+  const advice = findings.map(({ code, title, message, fix, way }) => [
+    `  ${paint('bold', way ? `${safeText(way)}: ${title}` : title)} ${paint('dim', `(${code})`)}`,
     wrap(message, '    '),
     wrap(`Fix: ${fix}`, '    '),
   ]);
-  return [table, checklist, ...advice].map((lines) => lines.join('\n'));
+  return [table, checklist, ...advice].filter((lines) => lines.length > 0).map((lines) => lines.join('\n'));
 }
 
 /** The options can only raise the bar: a failed check never exits with 0. */
@@ -97,11 +97,16 @@ export function exitCodeOf(report: Report, options: VerdictOptions): number {
 }
 
 /** Prints a report, with `facts` about where it came from, and sets the exit code to match. */
-export function showVerdict(report: Report, facts: Fact[], options: VerdictOptions): void {
+export function showVerdict(
+  report: Report,
+  facts: Fact[],
+  options: VerdictOptions,
+  ending: string[] = [],
+): void {
   const shown = titled(report);
   const text = options.json
     ? JSON.stringify(shown, null, 2)
-    : [headline(report, options), ...details(shown, [...factsOf(report), ...facts])].join('\n\n');
+    : [headline(report, options), ...details(shown, [...factsOf(report), ...facts]), ...ending].join('\n\n');
   process.stdout.write(`${text}\n`);
   process.exitCode = exitCodeOf(report, options);
 }
