@@ -13,4 +13,10 @@ CREATE TABLE IF NOT EXISTS sessions (
   expires_at INTEGER NOT NULL
 );
 
+CREATE TABLE IF NOT EXISTS resets (
+  token_digest TEXT PRIMARY KEY,
+  email TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
+  expires_at INTEGER NOT NULL
+);
+
 CREATE TABLE IF NOT EXISTS saltedhashed_requests (id TEXT PRIMARY KEY, seen_at INTEGER NOT NULL);

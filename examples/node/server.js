@@ -1,16 +1,17 @@
-import { readFileSync } from 'node:fs';
 import Fastify from 'fastify';
-import { Kysely, SqliteDialect } from 'kysely';
-import Database from 'libsql';
+import { db } from './database.js';
 import pages from './pages.js';
 import saltedhashed from './saltedhashed.js';
-import { signUp } from './users.js';
+import { findUser, signUp } from './users.js';
 
-const database = new Database(process.env.DATABASE_PATH ?? 'shop.sqlite3', { timeout: 5000 });
-database.exec(readFileSync(new URL('schema.sql', import.meta.url), 'utf8'));
-const db = new Kysely({ dialect: new SqliteDialect({ database }) });
+// The ordinary account that site.yml names.
+const { SALTEDHASHED_PASSWORD: password } = process.env;
+const email = 'probe@example.com';
+if (password && !(await findUser(db, email))) await signUp(db, { email, password }, 'Probe Account');
 
-const app = Fastify({ logger: true });
+// A reset link's token must stay out of the log.
+const req = ({ method, url }) => ({ method, path: url.split('?')[0] });
+const app = Fastify({ logger: { serializers: { req } } });
 app.post('/signup', async (request, reply) => {
   await signUp(db, request.body ?? {});
   return reply.code(201).send();

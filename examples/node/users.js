@@ -14,11 +14,11 @@ export function refusal(statusCode, message) {
 }
 
 /** The one place where a password becomes a hash. */
-export function hashPassword(password, pepper = PEPPER) {
+export function hashPassword(password, pepper = PEPPER, memoryCost = MEMORY_KIB) {
   if (typeof password !== 'string' || password.length < 8) {
     throw refusal(422, 'Choose a password of at least 8 characters.');
   }
-  return argon2.hash(password, { memoryCost: MEMORY_KIB, secret: pepper });
+  return argon2.hash(password, { memoryCost, secret: pepper });
 }
 
 /** The one place where a password is checked. */
@@ -30,25 +30,26 @@ export function findUser(db, email) {
   return db.selectFrom('users').selectAll().where('email', '=', email).executeTakeFirst();
 }
 
-export async function signUp(db, { email, password }) {
+export async function signUp(db, { email, password }, name = null) {
   if (typeof email !== 'string' || !email.includes('@')) throw refusal(422, 'Give an email address.');
   const { numInsertedOrUpdatedRows } = await db
     .insertInto('users')
-    .values({ email, password_hash: await hashPassword(password) })
+    .values({ email, name, password_hash: await hashPassword(password) })
     .onConflict((conflict) => conflict.doNothing())
     .executeTakeFirstOrThrow();
   if (numInsertedOrUpdatedRows === 0n) throw refusal(422, 'That address is taken.');
 }
 
 /** Also signs the user out everywhere. */
-export async function changePassword(db, email, password) {
-  const hash = await hashPassword(password);
+export async function changePassword(db, email, password, hashWith = hashPassword) {
+  const hash = await hashWith(password);
   await db.updateTable('users').set({ password_hash: hash }).where('email', '=', email).execute();
   await db.deleteFrom('sessions').where('email', '=', email).execute();
 }
 
 const isActive = (user) => user && (!user.is_test_account || (TEST_SIGN_IN && user.role === null));
-const digestOf = (token) => createHash('sha256').update(token).digest('hex');
+export const newToken = () => randomBytes(32).toString('base64url');
+export const digestOf = (token) => createHash('sha256').update(token).digest('hex');
 
 /** Resolves to a new session's token, or to nothing if the address or the password is wrong. */
 export async function signIn(db, email, password) {
@@ -57,7 +58,7 @@ export async function signIn(db, email, password) {
   const matches = await passwordMatches(user.password_hash, password);
   if (!matches) return undefined;
 
-  const token = randomBytes(32).toString('base64url');
+  const token = newToken();
   const session = { token_digest: digestOf(token), email, expires_at: Date.now() + SESSION_MS };
   await db.insertInto('sessions').values(session).execute();
   return token;

@@ -40,7 +40,8 @@ test('the next scheduled check gives an F, takes the verified badge and alerts t
   expect((await owner.call('POST', `/sites/${site.id}/ownership`)).status).toBe(200);
   await owner.latest(site, { grade: 'A+', signIn: { verified: true, path: '/login' } });
   await eventually(async () => expect(await service.badge(site.host)).toMatch(/^A\+ .*sign-in verified/));
-  expect(await statusPage()).toMatch(/test account.*\/login/s);
+  expect(await statusPage()).toContain('test account');
+  expect(await statusPage()).not.toContain('/login');
 
   await sound.stop();
   await deploy(env, copyWithoutTheAwait());
