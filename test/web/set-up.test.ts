@@ -10,14 +10,19 @@ const ENTITIES = { amp: '&', lt: '<', gt: '>', quot: '"', '#39': "'" };
 const WARNING = 'Never return a hash made with a real pepper';
 
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
-const onDisk = ({ kind, id, files }) => files.map(({ path }) => read(`${kind}s/${id}/${path}`));
+const folderOf = ({ kind, id }) => (kind === 'command' ? 'examples/sites' : `${kind}s/${id}`);
+const onDisk = (stack) => stack.files.map(({ path }) => read(`${folderOf(stack)}/${path}`));
 const textOf = (html) =>
   html.replace(/<\/?code>/g, '`').replace(/&(amp|lt|gt|quot|#39);/g, (_all, name) => ENTITIES[name]);
 
 /** The stacks whose files, steps and note on cost are all on a page. */
 function shownIn(html) {
   const text = textOf(html);
-  const partsOf = (stack) => [...onDisk(stack), stack.costNote, ...stack.steps.map((step) => step.text)];
+  const partsOf = (stack) => [
+    ...onDisk(stack),
+    stack.costNote ?? '',
+    ...stack.steps.map((step) => step.text),
+  ];
   return STACKS.filter((stack) => partsOf(stack).every((part) => text.includes(part))).map(({ id }) => id);
 }
 
@@ -47,9 +52,8 @@ it('begins by asking what the site runs, and then shows that alone, with the sec
       const { html } = await browser.get(`${path}?stack=${id}`);
       expect(shownIn(html)).toEqual([id]);
       expect(html.slice(0, html.indexOf('<pre'))).toContain(WARNING);
-      for (const part of [`Likely grade: ${grade}.`, site.signingSecret, site.ownershipToken]) {
-        expect(html).toContain(part);
-      }
+      expect(/Likely grade: (\S+)\./.exec(html)?.[1]).toBe(grade);
+      for (const part of [site.signingSecret, site.ownershipToken]) expect(html).toContain(part);
     }
   }
 });

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { zipSync } from 'fflate';
 import { shippedPath } from '../../product.js';
 
-/** An integration's `product.json`, or an entry of `examples/stacks.json`. Backticks in text mark code. */
+/** An integration's `product.json`, an entry of `examples/stacks.json`, or `examples/sites/any-site.json`. Backticks in text mark code. */
 interface Description {
   name: string;
   versions?: string;
@@ -19,14 +19,15 @@ interface Description {
   /** The hooks and mails that a check sets off. */
   sideEffects?: string;
   endpoint: string;
-  grade: string;
-  costNote: string;
+  /** What a stock site earns, and why. */
+  grade?: string;
+  costNote?: string;
 }
 
 export interface Stack extends Omit<Description, 'files' | 'zip'> {
   id: string;
-  /** An integration is installed unchanged, and an example is adapted. */
-  kind: 'integration' | 'example';
+  /** An integration is installed unchanged, an example is adapted, and our command runs beside the site. */
+  kind: 'integration' | 'example' | 'command';
   files: { path: string; source: string }[];
   zip?: Buffer;
 }
@@ -40,7 +41,8 @@ function zipOf(files: Stack['files']): Buffer {
 }
 
 function stackOf(kind: Stack['kind'], id: string, { files: paths, zip, ...rest }: Description): Stack {
-  const files = paths.map((path) => ({ path, source: read(`${kind}s/${id}/${path}`) }));
+  const folder = kind === 'command' ? 'examples/sites' : `${kind}s/${id}`;
+  const files = paths.map((path) => ({ path, source: read(`${folder}/${path}`) }));
   return { ...rest, id, kind, files, zip: zip ? zipOf(files) : undefined };
 }
 
@@ -50,5 +52,6 @@ export function readStacks(): Stack[] {
     .filter((entry) => entry.isDirectory())
     .map(({ name }) => stackOf('integration', name, JSON.parse(read(`integrations/${name}/product.json`))));
   const examples: (Description & { id: string })[] = JSON.parse(read('examples/stacks.json'));
-  return [...products, ...examples.map((example) => stackOf('example', example.id, example))];
+  const anySite = stackOf('command', 'any-site', JSON.parse(read('examples/sites/any-site.json')));
+  return [...products, anySite, ...examples.map((example) => stackOf('example', example.id, example))];
 }

@@ -4,7 +4,7 @@ AllCops:
   SuggestExtensions: false
 
 Naming/FileName:
-  Exclude: ['**/devise-argon2.rb']
+  Exclude: ["**/devise-argon2.rb"]
 
 Style/HashSyntax:
   EnforcedShorthandSyntax: either
