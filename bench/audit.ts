@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { atMost, type Measurement } from './measurement.js';
+import { atMost, type Measurement, REPORT_PEAK_MEMORY } from './measurement.js';
 
 interface Run {
   seconds: number;
@@ -16,7 +16,7 @@ interface Run {
 }
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const ROUNDS = 3;
+const ROUNDS = 2;
 const [SMALL, LARGE] = [100_000, 1_000_000];
 
 /** One row in this many repeats the row before it, so that repeat detection has something to find. */
@@ -24,9 +24,6 @@ const REPEAT_EVERY = 100;
 
 /** mysqldump starts a new INSERT once its line is this long. */
 const INSERT_LENGTH = 1024 * 1024;
-
-const REPORT_PEAK_MEMORY =
-  'data:text/javascript,process.on("exit", () => process.stderr.write(String(process.resourceUsage().maxRSS)))';
 
 const BARE_PASS = `
   import { createReadStream } from 'node:fs';

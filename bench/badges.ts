@@ -22,7 +22,7 @@ async function throughput(bench: Bench, servers: Server[], size: number): Promis
     assert(Math.abs(bytes - bytesEach) < 1, `${bytes} bytes in a reply, not ${bytesEach}`);
     return perSecond;
   };
-  const [yardstick, spread, untuned] = await inTurns(21, servers.map(load));
+  const [yardstick, spread, untuned] = await inTurns(9, servers.map(load));
   return [
     atLeast('badges of 100,000 sites, over a bare route', spread / yardstick, 'times', 0.9),
     reported('badges of 100,000 sites', spread, 'a second'),
@@ -30,37 +30,68 @@ async function throughput(bench: Bench, servers: Server[], size: number): Promis
   ];
 }
 
-/** The bare route shows how much of the wait is for a core, which no server on this machine escapes. */
-async function latency(service: Server, bare: Server, population: Population): Promise<Measurement[]> {
-  const idle = quantile(await visitBadges(service.url, population, 10), 0.99);
-  await makeDue(population, 1, Date.now());
-  await sleep(5000);
-  const before = await checksRecorded(service);
+/**
+ * The p99 of a server and of the bare route, in turns, while `worker` is in a sweep that fills every core.
+ * The bare route shows how much of the wait is for a core, which no server on this machine escapes.
+ */
+async function p99InSweep(
+  population: Population,
+  { server, worker, bare }: Record<'server' | 'worker' | 'bare', Server>,
+  secondsATurn: number,
+): Promise<number[]> {
+  // Not counted: the sweep is still starting, and so may the server be.
+  await visitBadges(server.url, population, 3);
+  const before = await checksRecorded(worker);
   const times: number[][] = [[], []];
-  for (let round = 0; round < 12; round++) {
-    for (const [index, { url }] of [service, bare].entries())
-      times[index].push(...(await visitBadges(url, population, 3)));
+  for (let round = 0; round < 10; round++) {
+    for (const [index, { url }] of [server, bare].entries())
+      times[index].push(...(await visitBadges(url, population, secondsATurn)));
   }
-  const after = await checksRecorded(service);
-  assert(before < after && after < population.accountIds.length, 'the sweep did not last');
-  const [busy, bareBusy] = times.map((each) => quantile(each, 0.99));
+  const stillDue = (await population.store.schedule.earliestDueAt()) < Date.now();
+  assert(before < (await checksRecorded(worker)) && stillDue, 'the sweep did not last');
+  return times.map((each) => quantile(each, 0.99));
+}
+
+async function latency(web: Server, bare: Server, population: Population): Promise<Measurement[]> {
+  const idle = quantile(await visitBadges(web.url, population, 5), 0.99);
+  await makeDue(population, 1, Date.now());
+
+  const worker = await startService(population.settings, 'worker');
+  const [apart, bareApart] = await p99InSweep(population, { server: web, worker, bare }, 2);
+  await Promise.all([worker.stop(), web.stop()]);
+
+  const both = await startService(population.settings);
+  const [together, bareTogether] = await p99InSweep(population, { server: both, worker: both, bare }, 1);
+  await both.stop();
   return [
-    atMost("badge p99 in a saturating sweep, over the bare route's", busy / bareBusy, 'times', 1.5),
-    reported('badge p99 in the sweep', busy, 'ms'),
-    reported('badge p99, idle', idle, 'ms'),
+    atMost(
+      "badge p99 of a web process beside a worker, over the bare route's",
+      apart / bareApart,
+      'times',
+      1.2,
+    ),
+    reported('badge p99 of the web process', apart, 'ms'),
+    reported('badge p99 of the web process, with no sweep', idle, 'ms'),
+    reported(
+      "badge p99 with both roles in one process, over the bare route's",
+      together / bareTogether,
+      'times',
+    ),
+    reported('badge p99 with both roles in one process', together, 'ms'),
   ];
 }
 
 export async function measureBadges(bench: Bench): Promise<Measurement[]> {
   const population = await populate(bench, { size: 100_000 });
-  const service = await startService(population.settings);
+  const web = await startService(population.settings, 'web');
   const preload = `--require ${JSON.stringify(fileURLToPath(new URL('without-next-tick.cjs', import.meta.url)))}`;
   const untuned = await startService({ ...population.settings, NODE_OPTIONS: preload }, 'web');
+  // V8 collects garbage once a process has been quiet for a while, which is what next-tick.cjs is for.
   await sleep(15_000);
-  const bare = await startScript('bare-server.mjs', `${service.url}/badge/${population.hostOf(0)}.svg`);
-  const results = await throughput(bench, [bare, service, untuned], population.size);
+  const bare = await startScript('bare-server.mjs', `${web.url}/badge/${population.hostOf(0)}.svg`);
+  const results = await throughput(bench, [bare, web, untuned], population.size);
   await untuned.stop();
-  results.push(...(await latency(service, bare, population)));
-  await Promise.all([service.stop(), bare.stop(), population.store.close()]);
+  results.push(...(await latency(web, bare, population)));
+  await Promise.all([bare.stop(), population.store.close()]);
   return results;
 }

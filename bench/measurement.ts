@@ -6,6 +6,10 @@ export interface Measurement {
   target?: { text: string; met: boolean };
 }
 
+/** For `node --import`: the process ends by writing its peak memory, in KiB, to stderr. */
+export const REPORT_PEAK_MEMORY =
+  'data:text/javascript,process.on("exit", () => process.stderr.write(String(process.resourceUsage().maxRSS)))';
+
 export function reported(measure: string, value: number, unit: string): Measurement {
   return { measure, value, unit };
 }

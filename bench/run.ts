@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [sweep] [badges] [check] [audit] [million] [soak] [SQLite] [MongoDB]
+// Usage: npm run bench -- [sweep] [badges] [check] [pages] [walk] [audit] [million] [soak] [SQLite] [MongoDB]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -8,17 +8,19 @@ import { measureBadges } from './badges.js';
 import { measureCheck } from './check.js';
 import type { Measurement } from './measurement.js';
 import { measureMillion } from './million.js';
+import { measurePages } from './pages.js';
 import { type Bench, OWNERSHIP_TOKEN } from './population.js';
 import { startScript } from './processes.js';
 import { measureSoak } from './soak.js';
 import { measureSweep } from './sweep.js';
+import { measureWalk } from './walk.js';
 
 const PARTS = { sweep: measureSweep, badges: measureBadges, million: measureMillion, soak: measureSoak };
-/** These take long, and run only when they are named. */
-const LONG = ['million', 'soak'];
+/** These run only when they are named, which keeps the usual run under six minutes. */
+const ON_REQUEST = ['million', 'soak', 'MongoDB'];
 const FORMER_NAMES: Record<string, string> = { growth: 'million', memory: 'soak' };
 /** These need no service. */
-const COMMANDS = { check: measureCheck, audit: measureAudit };
+const COMMANDS = { check: measureCheck, pages: measurePages, walk: measureWalk, audit: measureAudit };
 const STORES = ['SQLite', 'MongoDB'];
 const SECRET_KEY = 'a key for the benchmark, which guards nothing';
 
@@ -33,7 +35,7 @@ if (asked.some((name) => ![...parts, ...STORES].includes(name))) {
 function chosen(names: string[]): string[] {
   return names.some((name) => asked.includes(name))
     ? names.filter((name) => asked.includes(name))
-    : names.filter((name) => !LONG.includes(name));
+    : names.filter((name) => !ON_REQUEST.includes(name));
 }
 
 function print(store: string, measurements: Measurement[]): void {
@@ -67,3 +69,4 @@ for (const part of chosen(parts)) {
   if (part in COMMANDS) print('', await COMMANDS[part as keyof typeof COMMANDS]());
   else for (const store of chosen(STORES)) await onStore(store, PARTS[part as keyof typeof PARTS]);
 }
+console.log(`Done in ${(process.uptime() / 60).toFixed(1)} minutes.`);

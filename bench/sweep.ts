@@ -10,33 +10,37 @@ import { type Bench, populate } from './population.js';
 import { startService } from './processes.js';
 import { checksRecorded } from './service-metrics.js';
 
-const SITES = 200;
+const SITES = 100;
+const HANGING = SITES / 10;
 /** Seven answers, each hashed by the site and again by us. */
 const HASHES_IN_A_CHECK = 14;
 
-/** What the sweep's hashes alone take on all cores, from a sample of a quarter of them. */
+/** What the sweep's hashes alone take on all cores, from a sample of a fifth of them. */
 async function hashingSeconds(): Promise<number> {
-  let left = (SITES * HASHES_IN_A_CHECK) / 4;
+  let left = (SITES * HASHES_IN_A_CHECK) / 5;
   const core = async (): Promise<void> => {
     while (left-- > 0) await bcrypt.hash('twenty characters: 1', 10);
   };
   const cores = (): Promise<unknown> => Promise.all(Array.from({ length: availableParallelism() }, core));
-  return (4 * (await millisecondsOf(cores))) / 1000;
+  return (5 * (await millisecondsOf(cores))) / 1000;
 }
 
 /** From the moment the sites are due to the last healthy one's result. Those that hang are first in line. */
 async function sweepSeconds(bench: Bench, hanging: number): Promise<number> {
-  const dueAt = Date.now() + 6000;
-  const { settings, store, hostOf, size } = await populate(bench, {
+  const { settings, store, writer, hostOf, size } = await populate(bench, {
     size: SITES + hanging,
     perAccount: 10,
-    siteOf: (index) => (index < SITES ? { dueAt } : { dueAt: dueAt - 1, endpointPath: '/hang' }),
+    siteOf: (index) => (index < SITES ? {} : { endpointPath: '/hang' }),
   });
   const service = await startService(settings);
-  assert(Date.now() < dueAt, 'the service started late');
+  // A worker looks for due sites on each whole second.
+  const dueAt = Math.ceil(Date.now() / 1000) * 1000 + 1000;
+  for (const { id, endpointPath } of await store.sites.list({ limit: size })) {
+    await writer.change(id, (site) => ({ ...site, dueAt: dueAt - (endpointPath === '/hang' ? 1 : 0) }));
+  }
   while ((await checksRecorded(service)) < SITES) {
     assert.equal((await checksRecorded(service, 'failed')) + (await checksRecorded(service, 'unproven')), 0);
-    await sleep(5000);
+    await sleep(2000);
   }
   assert.equal(await checksRecorded(service, 'unreachable'), size - SITES);
   await service.stop();
@@ -48,7 +52,7 @@ async function sweepSeconds(bench: Bench, hanging: number): Promise<number> {
 
 /** The same checks one after another, as the 2014 service made them, with no database to write to. */
 async function oneAtATimePerSecond({ sitesPort }: Bench): Promise<number> {
-  const checks = 20;
+  const checks = 10;
   const services = {
     outbound: new OutboundClient({ userAgent: 'bench', allowPrivate: true }),
     hasher: new HashGate({ slots: 1 }).hasherFor('bench'),
@@ -67,11 +71,16 @@ export async function measureSweep(bench: Bench): Promise<Measurement[]> {
   const before = await hashingSeconds();
   const healthy = await sweepSeconds(bench, 0);
   const between = await hashingSeconds();
-  const withHanging = await sweepSeconds(bench, SITES / 10);
+  const withHanging = await sweepSeconds(bench, HANGING);
   const after = await hashingSeconds();
   return [
-    atMost('sweep of 200 sites, over its hashes alone', healthy / ((before + between) / 2), 'times', 1.05),
-    atMost('the same with 20 more that hang', withHanging / ((between + after) / 2), 'times', 1.1),
+    atMost(
+      `sweep of ${SITES} sites, over its hashes alone`,
+      healthy / ((before + between) / 2),
+      'times',
+      1.05,
+    ),
+    atMost(`the same with ${HANGING} more that hang`, withHanging / ((between + after) / 2), 'times', 1.1),
     reported('checks in the sweep', SITES / healthy, 'a second'),
     reported('checks one site at a time', await oneAtATimePerSecond(bench), 'a second'),
   ];
