@@ -22,12 +22,12 @@ export interface Terms extends Pick<Grounds, 'headers' | 'outbound' | 'signal'> 
 }
 
 /** The time for all the tries, apart from waits for a rate limit. */
-function signInClock(patience: Patience): () => number {
-  const endsAt = performance.now() + MINUTE - patience.waitedMs;
+export function signInClock(patience: Patience, limitMs = MINUTE): () => number {
+  const endsAt = performance.now() + limitMs - patience.waitedMs;
   return () => {
     const leftMs = endsAt + patience.waitedMs - performance.now();
     if (leftMs > 0) return leftMs;
-    throw new Obstacle('the sign-in took over 60 s in all', LOOK_AT_THE_SERVER);
+    throw new Obstacle(`the sign-in took over ${limitMs / 1000} s in all`, LOOK_AT_THE_SERVER);
   };
 }
 
