@@ -8,7 +8,7 @@
 
   <properties>
     <!-- The oldest Keycloak that the JAR runs on. Nothing of it goes into the JAR. -->
-    <keycloak.version>26.0.8</keycloak.version>
+    <keycloak.version>26.1.5</keycloak.version>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
   </properties>

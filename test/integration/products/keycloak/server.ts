@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { cp, readdir, writeFile } from 'node:fs/promises';
+import { cp, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { readStacks } from '../../../../src/web/pages/stacks.js';
@@ -9,10 +9,10 @@ import { startProcess } from '../../process.js';
 const run = promisify(execFile);
 const ARCHIVE = resolve(process.env.KEYCLOAK_ARCHIVE ?? '.cache/products/keycloak/keycloak.tar.gz');
 const ADMIN = { username: 'admin', password: 'only for these tests' };
-const QUICK_JVM = ['-Xmx512m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-Dh2.bindAddress=127.0.0.1'];
-
-/** AUTO_SERVER lets a second process read the tables while Keycloak runs. */
-const databaseIn = (folder) => `jdbc:h2:file:${folder}/data/shop;NON_KEYWORDS=VALUE;AUTO_SERVER=TRUE`;
+const QUICK_JVM = ['-Xmx512m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1'];
+/** Lets the back office change settings, which saves a start for each. */
+const OPEN_ENVIRONMENT = '--add-opens=java.base/java.util=ALL-UNNAMED';
+const EXTENSIONS = resolve('test/integration/products/keycloak/extensions');
 
 /** Does what an owner does: unpacks the set-up page's zip, runs one command and copies one file. */
 async function install(folder) {
@@ -24,23 +24,30 @@ async function install(folder) {
   await cp(join(source, 'target/saltedhashed.jar'), join(folder, 'providers/saltedhashed.jar'));
 }
 
+async function addExtensions(folder) {
+  const [classes, libraries] = [join(folder, 'extensions'), join(folder, 'lib/lib/main/*')];
+  await run('javac', ['-proc:none', '-cp', libraries, '-d', classes, join(EXTENSIONS, 'Extensions.java')]);
+  const jar = join(folder, 'providers/extensions.jar');
+  await run('jar', ['--create', '--file', jar, '-C', classes, '.', '-C', EXTENSIONS, 'META-INF']);
+}
+
 /** Starts Keycloak in production mode, on loopback and with no cluster. */
 export async function startKeycloak({ folder, port, path, env }) {
-  if (!existsSync(join(folder, 'bin'))) await install(folder);
+  if (!existsSync(join(folder, 'bin'))) {
+    await install(folder);
+    await addExtensions(folder);
+  }
   const { stop } = await startProcess(['nice', join(folder, 'bin/kc.sh'), 'start'], {
     port,
     ready: /Listening on/,
     env: {
       ...process.env,
       ...env,
-      JAVA_OPTS: [...QUICK_JVM, '-Dfile.encoding=UTF-8'].join(' '),
+      JAVA_OPTS: [...QUICK_JVM, '-Dfile.encoding=UTF-8', OPEN_ENVIRONMENT].join(' '),
       KC_BOOTSTRAP_ADMIN_USERNAME: ADMIN.username,
       KC_BOOTSTRAP_ADMIN_PASSWORD: ADMIN.password,
       KC_CACHE: 'local',
       KC_DB: 'dev-file',
-      KC_DB_URL: databaseIn(folder),
-      KC_DB_USERNAME: 'sa',
-      KC_DB_PASSWORD: ADMIN.password,
       KC_HOSTNAME_STRICT: 'false',
       KC_HTTP_ENABLED: 'true',
       KC_HTTP_HOST: '127.0.0.1',
@@ -50,31 +57,47 @@ export async function startKeycloak({ folder, port, path, env }) {
   });
   const base = `http://127.0.0.1:${port}${path}`;
 
-  /** Calls the admin API, with a new token each time, since one lasts a minute. */
-  async function admin(method, address, body?) {
-    const login = await fetch(`${base}/realms/master/protocol/openid-connect/token`, {
-      method: 'POST',
-      body: new URLSearchParams({ ...ADMIN, grant_type: 'password', client_id: 'admin-cli' }),
-    });
-    const { access_token } = await login.json();
-    const response = await fetch(`${base}/admin/realms${address}`, {
+  async function call(method, address, body, headers = {}) {
+    const response = await fetch(`${base}${address}`, {
       method,
       body: JSON.stringify(body),
-      headers: { authorization: `Bearer ${access_token}`, 'content-type': 'application/json' },
+      headers: { 'content-type': 'application/json', ...headers },
     });
     const text = await response.text();
     if (!response.ok) throw new Error(`${method} ${address}: ${response.status} ${text}`);
     return text && JSON.parse(text);
   }
 
-  /** Resolves to the lines that H2's shell prints. */
-  async function query(sql) {
-    const libraries = join(folder, 'lib/lib/main');
-    const h2 = (await readdir(libraries)).find((name) => name.startsWith('com.h2database'));
-    const shell = [...QUICK_JVM, '-cp', join(libraries, h2), 'org.h2.tools.Shell'];
-    const login = ['-url', databaseIn(folder), '-user', 'sa', '-password', ADMIN.password];
-    return (await run('java', [...shell, ...login, '-sql', sql])).stdout.split('\n');
+  /** Resolves to the reply of a realm's token endpoint. */
+  async function token(realm, fields) {
+    const address = `${base}/realms/${realm}/protocol/openid-connect/token`;
+    return (await fetch(address, { method: 'POST', body: new URLSearchParams(fields) })).json();
   }
 
-  return { base, stop, admin, query };
+  const headers = {};
+  const admin = (method, address, body?) => call(method, `/admin/realms${address}`, body, headers);
+  async function signInAsAdmin() {
+    const { access_token } = await token('master', {
+      ...ADMIN,
+      grant_type: 'password',
+      client_id: 'admin-cli',
+    });
+    headers.authorization = `Bearer ${access_token}`;
+  }
+  // The first token lasts only a minute.
+  await signInAsAdmin();
+  await admin('PUT', '/master', { accessTokenLifespan: 7200, ssoSessionIdleTimeout: 7200 });
+  await signInAsAdmin();
+
+  return {
+    base,
+    stop,
+    admin,
+    token,
+    query: (sql) => call('POST', '/realms/master/back-office/query', { sql }),
+    setEnvironment(env) {
+      const changes = Object.entries(env).map(([name, value]) => [name, value ?? null]);
+      return call('POST', '/realms/master/back-office/environment', Object.fromEntries(changes));
+    },
+  };
 }
