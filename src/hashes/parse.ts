@@ -12,13 +12,17 @@ import { bareDigest, labelledDigest, labelledPlaintext } from './formats/fast.js
 import { keycloak } from './formats/keycloak.js';
 import { lambdaworks } from './formats/lambdaworks.js';
 import { legacy } from './formats/legacy.js';
+import { liferay } from './formats/liferay.js';
 import { magento } from './formats/magento.js';
 import { mediawikiBcrypt } from './formats/mediawiki-bcrypt.js';
+import { mediawikiLayered } from './formats/mediawiki-layered.js';
 import { mosquitto } from './formats/mosquitto.js';
+import { openmage } from './formats/openmage.js';
 import { passlib } from './formats/passlib.js';
 import { payload } from './formats/payload.js';
 import { pbkdf2Colons } from './formats/pbkdf2-colons.js';
 import { pbkdf2Phc } from './formats/pbkdf2-phc.js';
+import { phpbb } from './formats/phpbb.js';
 import { prefixed } from './formats/prefixed.js';
 import { scryptCrypt } from './formats/scrypt-crypt.js';
 import { scryptHex } from './formats/scrypt-hex.js';
@@ -46,6 +50,8 @@ const FORMATS: Format[] = [
   keycloak,
   adonisBcrypt,
   mediawikiBcrypt,
+  mediawikiLayered,
+  phpbb,
   mosquitto,
   scryptCrypt,
   scryptHex,
@@ -54,6 +60,7 @@ const FORMATS: Format[] = [
   couchdb,
   dovecot,
   payload,
+  liferay,
   magento,
   betterAuth,
   prefixed((text) => bcrypt(text) ?? argon2(text) ?? scryptCrypt(text) ?? knownByName(text) ?? legacy(text)),
@@ -61,6 +68,7 @@ const FORMATS: Format[] = [
   legacy,
   labelledPlaintext,
   labelledDigest,
+  openmage,
   bareDigest,
 ];
 

@@ -6,7 +6,10 @@ const LABELLED: [name: string, shape: RegExp, algorithm?: string][] = [
   ['Django unsalted digest', /^unsalted_(md5|sha1)\$\$[0-9a-f]{32,40}$/],
   ['Spring Security digest', /^\{(MD4|MD5|SHA-1|SHA-256)\}(?:\{[^{}]*\})?[0-9a-f]{32,64}$/],
   ['Spring Security StandardPasswordEncoder', /^\{(sha256)\}[0-9a-f]{80}$/],
-  ['LDAP digest', /^(?:\{ldap\})?\{S?(MD5|SHA(?:256|384|512)?)\}[A-Za-z0-9+/]{22,}={0,2}$/i],
+  ['LDAP digest', /^(?:\{ldap\})?\{S?(MD5|SHA(?:-?(?:256|384|512))?)\}[A-Za-z0-9+/]{22,}={0,2}$/i],
+  ['Ory Kratos digest', /^\$(md5|sha1|sha256|sha512)\$(?:pf=[^$]*\$[^$]*\$)?[A-Za-z0-9+/]{22,}={1,2}$/],
+  // Its key is the last field, and so no secret from whoever has the table.
+  ['Ory Kratos HMAC', /^\$hmac-(md4|md5|sha1|sha224|sha256|sha384|sha512)\$[^$]+\$[^$]*$/],
   ['MySQL PASSWORD()', /^\*[0-9A-F]{40}$/, 'sha1'],
   ['NT hash', /^\$(?:NT|3\$)\$[0-9a-f]{32}$/, 'md4'],
   ['MediaWiki MD5', /^:(?:A|B:[0-9a-f]{1,8}):[0-9a-f]{32}$/, 'md5'],
@@ -54,6 +57,6 @@ export const bareDigest: Format = (text) => {
 
 /** Formats that say that they hold the password itself. */
 export const labelledPlaintext: Format = (text) =>
-  /^(?:\{(?:noop|plain|plaintext|clear|cleartext)\}|plain\$\$)/i.test(text)
+  /^(?:\{(?:noop|none|plain|plaintext|clear|cleartext)\}|plain\$\$)/i.test(text)
     ? { kind: 'plaintext', scheme: { name: 'labelled plain text' } }
     : undefined;

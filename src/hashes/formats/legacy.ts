@@ -1,10 +1,10 @@
 import type { Format } from '../stored-hash.js';
 
 const SHAPES: [algorithm: string, name: string, shape: RegExp][] = [
-  ['md5crypt', 'md5crypt', /^\$1\$[^$]{0,8}\$[./\w]{22}$/],
+  ['md5crypt', 'md5crypt', /^\$(?:1|md5-crypt)\$[^$]{0,8}\$[./\w]{22}$/],
   ['md5crypt', 'Apache md5crypt', /^\$apr1\$[^$]{0,8}\$[./\w]{22}$/],
-  ['sha256crypt', 'sha256crypt', /^\$5\$(?:rounds=\d+\$)?[^$]{0,16}\$[./\w]{43}$/],
-  ['sha512crypt', 'sha512crypt', /^\$6\$(?:rounds=\d+\$)?[^$]{0,16}\$[./\w]{86}$/],
+  ['sha256crypt', 'sha256crypt', /^\$(?:5|sha256-crypt)\$(?:rounds=\d+\$)?[^$]{0,16}\$[./\w]{43}$/],
+  ['sha512crypt', 'sha512crypt', /^\$(?:6|sha512-crypt)\$(?:rounds=\d+\$)?[^$]{0,16}\$[./\w]{86}$/],
   ['sha1crypt', 'NetBSD sha1crypt', /^\$sha1\$\d+\$[^$]{0,64}\$[./\w]{28}$/],
   ['sunmd5', 'Solaris MD5 crypt', /^\$md5(?:,rounds=\d+)?\$[^$]{0,16}\$\$?[./\w]{22}$/],
   ['phpass', 'phpass', /^\$[PH]\$[./\w]{31}$/],
