@@ -38,6 +38,10 @@ const ADVICE: Record<string, Omit<Finding, 'code'>> = {
     message: 'In no format that can be graded. Plaintext looks like this, and so does an encrypted hash.',
     fix: 'Look at these rows yourself. If they hold passwords, replace each with its Argon2id hash now.',
   },
+  'sql-call': {
+    message: 'The cell is an SQL call or variable, so this file does not show what the database stores.',
+    fix: 'Export the table from the database, and audit that. If the call is given a password, this file holds it as plain text.',
+  },
   'cost-not-recorded': {
     message:
       'The salt is in SALT_COLUMN, and no column gives a cost that can be read. A slow hash and a fast one look alike without it.',

@@ -4,6 +4,7 @@ import { type Finding, GRADES, type Grade, isWorse, type Report } from '../check
 import { adviceOn, byUrgency } from './advice.js';
 import type { Kind } from './count/kinds.js';
 import type { Entry } from './count/ledger.js';
+import type { Table } from './find/table.js';
 import { Tables, type Wanted } from './find/tables.js';
 import type { Label } from './names.js';
 import { type Layout, TOP } from './read/export.js';
@@ -24,11 +25,12 @@ export interface SchemeCount extends Pick<Report, 'algorithm' | 'parameters'> {
 
 export interface Problem extends Finding {
   count: number;
-  first: { row: number; line: number }[];
+  /** Each has its `table` when several were judged. */
+  first: { table?: string | null; row: number; line: number }[];
 }
 
 /** What was counted, so that the owner can catch a wrong guess. */
-export interface Source extends Layout {
+export interface Place {
   /** Null when the table has no name. */
   table: string | null;
   /** Null when there is only the one column, with no name. */
@@ -39,12 +41,18 @@ export interface Source extends Layout {
   saltColumn: Label | null;
 }
 
-export interface Census {
+export interface Counts {
   /** Empty, broken and graded rows together. */
   total: number;
   empty: number;
   broken: number;
+  /** Rows that the table marks as encrypted, and as the secret of something other than a login. Not in `total`. */
+  leftOut: number;
   grades: Record<RowGrade, number>;
+}
+
+/** The counts are those of all the tables together. */
+export interface Census extends Counts {
   /** Grades are read from what each string says about itself. */
   recomputed: false;
   policy: string;
@@ -52,7 +60,9 @@ export interface Census {
   schemes: SchemeCount[];
   /** Most urgent first. */
   findings: Problem[];
-  source: Source;
+  /** The layout of the file, and the place of the first table. */
+  source: Layout & Place;
+  tables: (Place & Counts)[];
 }
 
 export interface CensusOptions extends Wanted {
@@ -80,54 +90,66 @@ export async function takeCensus(bytes: AsyncIterable<Buffer>, options: CensusOp
     if (rowsRead > 0) options.onProgress?.(rowsRead);
   }
 
-  const table = tables.choose(opened);
+  return count(tables.choose(opened), opened.layout);
+}
+
+function placeOf(table: Table): Place {
   const { label, otherColumns, saltColumn } = table.reader();
-  return count(table.ledger.entries(), {
-    ...opened.layout,
+  return {
     table: table.name === TOP ? null : table.name,
     column: label,
     otherColumns: [...otherColumns].map(([column, rows]) => ({ column, rows })),
     saltColumn,
-  });
+  };
 }
 
-function count(entries: Iterable<Entry>, source: Source): Census {
-  const totals = { total: 0, empty: 0, broken: 0 };
-  const grades: Census['grades'] = { A: 0, B: 0, C: 0, D: 0, F: 0, unknown: 0 };
+function noCounts(): Counts {
+  return { total: 0, empty: 0, broken: 0, leftOut: 0, grades: { A: 0, B: 0, C: 0, D: 0, F: 0, unknown: 0 } };
+}
+
+function countRow(counts: Counts, { kind, saltRepeats }: Entry): void {
+  counts[kind === 'encrypted' ? 'leftOut' : 'total']++;
+  if (typeof kind !== 'string') counts.grades[gradeOf(kind, saltRepeats)]++;
+  else if (kind !== 'encrypted') counts[kind]++;
+}
+
+function count(chosen: Table[], layout: Layout): Census {
+  const totals = noCounts();
   const schemes = new Map<Kind, Tally>();
   const problems = new Map<string, Problem>();
 
-  function note(code: string, { row, line }: Entry): void {
-    const problem = problems.get(code) ?? { code, count: 0, ...adviceOn(code, source.saltColumn), first: [] };
-    if (problem.count++ < ROWS_NAMED) problem.first.push({ row, line });
+  function note(code: string, { table, saltColumn }: Place, { row, line }: Entry): void {
+    const problem = problems.get(code) ?? { code, count: 0, ...adviceOn(code, saltColumn), first: [] };
+    if (problem.count++ < ROWS_NAMED) problem.first.push({ ...(chosen.length > 1 && { table }), row, line });
     problems.set(code, problem);
   }
 
-  for (const entry of entries) {
-    const { kind, saltRepeats, hashRepeats } = entry;
-    totals.total++;
-    if (typeof kind === 'string') {
-      totals[kind]++;
-      if (kind === 'broken') note('broken', entry);
-      continue;
+  const tables = chosen.map((table) => {
+    const [place, counts] = [placeOf(table), noCounts()];
+    for (const entry of table.ledger.entries()) {
+      const { kind, saltRepeats, hashRepeats } = entry;
+      countRow(counts, entry);
+      countRow(totals, entry);
+      if (kind === 'broken') note('broken', place, entry);
+      if (typeof kind === 'string') continue;
+      const tally = schemes.get(kind) ?? { ownSalt: 0, sharedSalt: 0 };
+      tally[saltRepeats ? 'sharedSalt' : 'ownSalt']++;
+      schemes.set(kind, tally);
+      for (const code of kind.problems) note(code, place, entry);
+      if (saltRepeats) note('salt-reused', place, entry);
+      if (hashRepeats) note('hash-repeated', place, entry);
     }
-    grades[gradeOf(kind, saltRepeats)]++;
-    const tally = schemes.get(kind) ?? { ownSalt: 0, sharedSalt: 0 };
-    tally[saltRepeats ? 'sharedSalt' : 'ownSalt']++;
-    schemes.set(kind, tally);
-    for (const code of kind.problems) note(code, entry);
-    if (saltRepeats) note('salt-reused', entry);
-    if (hashRepeats) note('hash-repeated', entry);
-  }
+    return { ...place, ...counts };
+  });
 
   return {
     ...totals,
-    grades,
     recomputed: false,
     policy: POLICY_VERSION,
     schemes: listSchemes(schemes),
     findings: [...problems.values()].sort(byUrgency),
-    source,
+    source: { ...layout, ...placeOf(chosen[0] as Table) },
+    tables,
   };
 }
 

@@ -1,5 +1,5 @@
 import { algorithmName } from '../check/algorithm-name.js';
-import type { Census, Problem, SchemeCount, Source } from './census.js';
+import type { Census, Counts, Place, Problem, SchemeCount } from './census.js';
 import { columnCalled, quoted } from './names.js';
 
 const BAR_WIDTH = 30;
@@ -10,10 +10,10 @@ const NUMBER = new Intl.NumberFormat('en-US');
 /** A census as lines for people. The column's name is from the file: make the lines safe before printing. */
 export function describeCensus(census: Census): string[] {
   const sections = [
-    describeSource(census.source, census.total),
+    describeSource(census),
     describeGrades(census),
     describeSchemes(census.schemes),
-    ...census.findings.map((problem) => describeProblem(problem, census.source)),
+    ...census.findings.map((problem) => describeProblem(problem, census.source.format === 'SQLite')),
   ];
   return sections
     .filter((lines) => lines.length > 0)
@@ -25,14 +25,27 @@ export function counted(count: number, noun: string): string {
 }
 
 /** Such as `column "password" of table "users"`. */
-export function placeOf({ table, column }: Source): string {
+export function placeOf({ table, column }: Place): string {
   const inTable = table === null ? '' : ` of table ${quoted(table)}`;
   return `${column === null ? 'the only column' : columnCalled(column)}${inTable}`;
 }
 
-function describeSource(source: Source, total: number): string[] {
-  const { format, table, column, otherColumns, headerLine, titleLines, blankLines } = source;
-  const where = (column ?? table) === null ? '' : `, ${placeOf(source)}`;
+export function leftOutOf({ leftOut }: Counts): string[] {
+  if (leftOut === 0) return [];
+  return [
+    `Left out: ${counted(leftOut, 'row')} marked as encrypted, and as something other than a login's password.`,
+  ];
+}
+
+function describeSource(census: Census): string[] {
+  const { source, tables, total } = census;
+  const { format, table, column, headerLine, titleLines, blankLines } = source;
+  const isOne = tables.length === 1;
+  const where = !isOne
+    ? `, ${counted(tables.length, 'table')}`
+    : (column ?? table) === null
+      ? ''
+      : `, ${placeOf(source)}`;
   const skipped = [
     titleLines.length > 0 && `the title (${listed('line', titleLines)})`,
     headerLine !== null && `the header (line ${headerLine})`,
@@ -40,9 +53,8 @@ function describeSource(source: Source, total: number): string[] {
   ].filter(Boolean);
   return [
     `${counted(total, 'row')} (${format}${where})`,
-    ...otherColumns.map(
-      (other) => `Empty there, and read from ${columnCalled(other.column)}: ${counted(other.rows, 'row')}.`,
-    ),
+    ...(isOne ? describeOtherColumns(source) : tables.flatMap(describeTable)),
+    ...leftOutOf(census),
     ...(skipped.length > 0 ? [`Not counted: ${skipped.join(', ')}.`] : []),
     ...(format === 'one value a line' && blankLines > 0
       ? ['If the blank lines are NULLs, export the id column too, and they count as empty.']
@@ -50,10 +62,30 @@ function describeSource(source: Source, total: number): string[] {
   ];
 }
 
-function describeGrades({ total, grades, empty, broken }: Census): string[] {
-  const counts = [...Object.entries(grades), ['empty', empty], ['broken', broken]] as [string, number][];
+function describeOtherColumns({ otherColumns }: Place): string[] {
+  return otherColumns.map(
+    ({ column, rows }) => `Empty there, and read from ${columnCalled(column)}: ${counted(rows, 'row')}.`,
+  );
+}
+
+function describeTable(table: Place & Counts): string[] {
+  const counts = labelled(table).flatMap(([label, count]) =>
+    count > 0 ? `${NUMBER.format(count)} ${label}` : [],
+  );
+  return [
+    `  ${placeOf(table)}: ${counts.join(', ')}`,
+    ...describeOtherColumns(table).map((line) => `    ${line}`),
+  ];
+}
+
+function labelled({ grades, empty, broken }: Counts): [label: string, count: number][] {
+  return Object.entries({ ...grades, empty, broken });
+}
+
+function describeGrades(census: Census): string[] {
+  const { total } = census;
   const digits = NUMBER.format(total).length;
-  const bars = counts.map(([label, count]) => {
+  const bars = labelled(census).map(([label, count]) => {
     // Rounded up, so that one bad row among a million still shows.
     const bar = '█'.repeat(count && Math.ceil((count / total) * BAR_WIDTH));
     return `  ${label.padEnd(7)}  ${NUMBER.format(count).padStart(digits)}  ${share(count, total).padStart(5)}  ${bar}`;
@@ -91,11 +123,15 @@ function schemeName({ format, algorithm, cost, problems }: SchemeCount): string 
   return parts.filter(Boolean).join(' ');
 }
 
-function describeProblem({ code, count, message, fix, first }: Problem, { format }: Source): string[] {
-  const more = count > first.length ? ' and more' : '';
-  const [rows, lines] = [first.map(({ row }) => row), first.map(({ line }) => line)];
-  const where = `${listed('Row', rows)}${more}${format === 'SQLite' ? '' : ` (${listed('line', lines)})`}.`;
-  return [`${code}: ${counted(count, 'row')}`, ...[message, where, fix].flatMap(wrap)];
+function describeProblem({ code, count, message, fix, first }: Problem, hasNoLines: boolean): string[] {
+  const tables = [...new Set(first.map(({ table }) => table))];
+  const where = tables.map((table) => {
+    const own = first.filter((each) => each.table === table);
+    const [rows, lines] = [own.map(({ row }) => row), own.map(({ line }) => line)];
+    const more = count > first.length && table === tables.at(-1) ? ' and more' : '';
+    return `${listed('Row', rows)}${table ? ` of ${quoted(table)}` : ''}${more}${hasNoLines ? '' : ` (${listed('line', lines)})`}.`;
+  });
+  return [`${code}: ${counted(count, 'row')}`, ...[message, ...where, fix].flatMap(wrap)];
 }
 
 function listed(noun: string, numbers: number[]): string {

@@ -16,12 +16,19 @@ const DOUBTFUL =
 const ABOUT =
   /\b(at|on|date|time|timestamp|changed?|updated|expires?|expiry|expired|hint|question|count|attempts|type|format|version|has|is|must|required|enabled|allowed|policy|length|strength|passwordless|smtp)\b/;
 
+/** Last words of a name that describe a value, or point to one. */
+const DESCRIBES = /\b(encoding|position|identifiers?|(uu|aagu|gu|u|o)?ids?|subject|handle)( \d+)?$/;
+
+/** Steps of a path that say only how their parent's value is kept, as in `password.hash.value`. */
+const HOLDER =
+  /^(\d+|value|hash|hashed|digest|bcrypt|argon2|scrypt|pbkdf2|md5|sha\d*|hashed salted value|secret( data)?|encrypted|encoded|raw|(plain|clear) ?(text)?|text|current|old|legacy)$/;
+
 /** Other secrets, which are often hashed just as passwords are. */
 const TOKEN = /token|reset|recover|forgot|remember|(key|code)s?\b|\b([th]?otp|nonce)\b/;
 
 /** More columns whose values have the shape of a hash, and are no password. */
 const LOOKALIKE =
-  /\b(sessions?|activat\w+|confirm\w*|verif\w+|invit\w+|unlock|magic|link|pin|csrf|mfa|2fa|factor|answer|signature|checksum|fingerprint|etag|stamp|rands|(gr)?avatar|photo|picture|image|(client|api|app) secret|e ?mail (hash|md5|sha\d*))\b|\b(uu|gu|u|o)?id$/;
+  /\b(sessions?|activat\w+|confirm\w*|verif\w+|invit\w+|unlock|magic|link|pin|csrf|mfa|2fa|factor|answer|signature|checksum|fingerprint|etag|stamp|rands|(gr)?avatar|photo|picture|image|(client|api|app) secret|e ?mail (hash|md5|sha\d*))\b/;
 
 /** The parts of a hash that a row may keep beside its digest. */
 const PARTS = {
@@ -30,7 +37,9 @@ const PARTS = {
   hashFunction: /(^| )(hash function|prf)$/,
   iterations: /(^| )(iterations?|iter|rounds|iteration count|time cost)$/,
   memory: /(^| )memory( cost)?$/,
-  parallelism: /(^| )parallelism$/,
+  parallelism: /(^| )(parallelism|parallelization)$/,
+  cost: /^cost$/,
+  blockSize: /(^| )block size$/,
   credentialData: /(^| )credential data$/,
 };
 
@@ -43,7 +52,7 @@ const PEOPLE =
   /(user|account|member|customer|admin|login|credential|password|employee|usuario|utilisateur)s?$|(people|persons?|staff|benutzer|identity|identities)$/;
 
 /** `PasswordHash` and `password_hash` both become `password hash`. */
-function words(name: string): string {
+export function words(name: string): string {
   return name
     .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
     .toLowerCase()
@@ -61,21 +70,41 @@ export function parentOf(name: string): string {
   return name.slice(0, Math.max(name.lastIndexOf('.'), 0));
 }
 
+/** The field whose value this one holds: `local.password` for `local.password.hash`, and itself for most. */
+export function ownerOf(name: string): string {
+  let owner = name;
+  while (owner.includes('.') && HOLDER.test(words(leafOf(owner)))) owner = parentOf(owner);
+  return owner;
+}
+
 /** A name such as `password` or `encrypted_password`, which can hardly mean anything else. */
 export function isPasswordName(name: string): boolean {
   return CERTAIN.test(words(name).replaceAll(' ', ''));
 }
 
-/** Also a name such as `old_password` or `services.password.bcrypt`. */
+/** Also a name such as `old_password` or `services.password.bcrypt`, but not `password.encoding`. */
 export function mayBePasswordName(name: string): boolean {
-  const spaced = words(name);
   if (isPasswordName(name)) return true;
-  return LIKELY.test(spaced) && !ABOUT.test(spaced) && !TOKEN.test(spaced) && !partNamed(name);
+  const own = leafOf(ownerOf(name));
+  const spaced = words(own);
+  // A parent still says whose secret it is, as in `reset.password` and `smtpServer.password`.
+  if (TOKEN.test(words(name)) || /\bsmtp\b/.test(words(name)) || partNamed(name)) return false;
+  return isPasswordName(own) || (LIKELY.test(spaced) && !ABOUT.test(spaced) && !DESCRIBES.test(spaced));
+}
+
+/** A field inside a password's, whose own name does not say that it is something else. */
+export function isUnexplainedInPassword(name: string): boolean {
+  const own = words(leafOf(ownerOf(name)));
+  const isExplained =
+    ABOUT.test(own) ||
+    COMPANION.test(own) ||
+    /\b(provider|status|state|method|mode|kind|source|label|reason|by|keylen)$/.test(own);
+  return !isExplained && !isBystanderName(name) && parentOf(name).split('.').some(mayBePasswordName);
 }
 
 /** A password column's name in a users table, and a checksum's in any other. */
 export function isBareHashName(name: string): boolean {
-  return /^(hash|hashes|digest)$/.test(words(name));
+  return /^(hash|hashes|digest)$/.test(words(leafOf(ownerOf(name))));
 }
 
 /** A name such as `clave` or `pswd`: too little to choose a column by, and too much to overlook it. */
@@ -89,11 +118,16 @@ export function isDoubtfulName(name: string): boolean {
 /** A name such as `reset_token`, `api_key` or `salt`. Whatever is under it looks like, it is no password. */
 export function isBystanderName(name: string): boolean {
   const spaced = words(name);
-  return TOKEN.test(spaced) || LOOKALIKE.test(spaced) || partNamed(name) !== undefined;
+  return [TOKEN, LOOKALIKE, DESCRIBES].some((kind) => kind.test(spaced)) || partNamed(name) !== undefined;
+}
+
+/** Auth0 has `salt.value` where others have `salt`. */
+export function withoutValue(name: string): string {
+  return name.replace(/\.value$/, '');
 }
 
 export function partNamed(name: string): Part | undefined {
-  const leaf = words(leafOf(name));
+  const leaf = words(leafOf(withoutValue(name)));
   return TOKEN.test(leaf) ? undefined : (Object.keys(PARTS) as Part[]).find((part) => PARTS[part].test(leaf));
 }
 
@@ -122,6 +156,11 @@ export function isHashName(name: string): boolean {
 /** A table such as `wp_users` or `auth.user`. */
 export function isPeopleName(table: string): boolean {
   return PEOPLE.test(words(leafOf(table)));
+}
+
+/** A key such as `users` or `admins`, whose value holds several people. */
+export function isGroupName(key: string): boolean {
+  return isPeopleName(key) && key.endsWith('s') && !/^(credential|password)/.test(key);
 }
 
 export function isSameName(one: string, other: string): boolean {

@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { Command } from 'commander';
+import { Command, InvalidArgumentError } from 'commander';
 import { type Census, type CensusOptions, takeCensus } from '../audit/census.js';
 import { counted, describeCensus } from '../audit/describe.js';
 import { UnreadableExport } from '../audit/read/export.js';
@@ -11,7 +11,7 @@ import { minGradeOption } from './terminal/min-grade.js';
 import { safeText } from './terminal/safe-text.js';
 
 interface AuditOptions {
-  table?: string;
+  table?: string[];
   column?: string;
   minGrade?: Grade;
   json?: boolean;
@@ -31,13 +31,29 @@ export function auditCommand(): Command {
     .description('count the rows of an exported password column by scheme, cost and grade')
     .argument(
       '<file>',
-      'CSV, JSON, an SQL dump, a SQLite file, LDIF, htpasswd or a list; - for standard input',
+      'CSV, JSON, YAML, an SQL dump, a SQLite file, LDIF, htpasswd or a list; - for standard input',
     )
-    .option('--table <name>', 'the users table, where the file has several')
-    .option('--column <name>', 'the password column, by name or by number from 1')
+    .option(
+      '--table <name>',
+      'a table of logins, in place of all that are found; repeat it for more',
+      oneMore,
+    )
+    .option('--column <name>', 'the password column, by name or by number from 1', onlyOnce)
     .addOption(minGradeOption('exit with 1 when a row is worse than this, or 3 when one has no grade'))
     .option('--json', 'print the census as JSON')
     .action(audit);
+}
+
+function oneMore(name: string, earlier: string[] = []): string[] {
+  return [...earlier, name];
+}
+
+/** Judging the last alone could pass a table whose other column is weak. */
+function onlyOnce(name: string, earlier: string | undefined): string {
+  if (earlier === undefined || earlier === name) return name;
+  throw new InvalidArgumentError(
+    'Give --column once. It holds for every table, so audit other columns in another run.',
+  );
 }
 
 async function audit(file: string, { table, column, minGrade, json }: AuditOptions): Promise<void> {

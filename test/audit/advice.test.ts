@@ -14,7 +14,6 @@ test.each([
   ['XML', `<?xml version="1.0"?>\n${each((hash) => `<user name="a" password="${hash}"/>\n`)}`, TWO],
   ['XML', `<all>${each((hash) => `<field name="password" type="CharField">${hash}</field>`)}</all>`, TWO],
   ['HTML table', fixture('other/psql.html'), SAMPLE],
-  ['YAML', `users:\n${each((hash, id) => `  - id: ${id}\n    password: "${hash}"\n`)}`, TWO],
   [
     'a name before each value',
     `[\n${each((hash) => `  {\n    _id: 1,\n    password: '${hash}'\n  },\n`)}]`,

@@ -65,7 +65,7 @@ describe('two columns that could be the one are both named', () => {
     ['old digests', lines('password,legacy_md5', `${bcrypt(1)},${md5(1)}`), /"password".* and "legacy_md5"/],
     ['one name twice', lines('password,password', `${bcrypt(1)},x`), /column 1.* and .*column 2/],
     ['no header', lines(`1,${bcrypt(1)},${md5(1)}`), /: column 2 and column 3\./],
-    ['JSON', jsonLines({ password: bcrypt(1) }, { old_password: md5(1) }), /"password".* and "old_password"/],
+    ['JSON', jsonLines({ password: bcrypt(1), old_password: md5(1) }), /"password".* and "old_password"/],
   ])('with %s', async (_, content, names) => {
     const message = await refusalOf(content);
     expect(message).toMatch(names);
@@ -74,9 +74,9 @@ describe('two columns that could be the one are both named', () => {
 
   test('even when the second appears only in the last document', async () => {
     const documents = Array.from({ length: 1200 }, (_, id) => ({ password: bcrypt(id) }));
-    expect(await refusalOf(jsonLines(...documents, { passwd: 'tulip-88' }))).toMatch(
-      /"password".* and "passwd"/,
-    );
+    expect(
+      await refusalOf(jsonLines(...documents, { password: bcrypt('last'), passwd: 'tulip-88' })),
+    ).toMatch(/"password".* and "passwd"/);
   });
 });
 

@@ -52,6 +52,7 @@ test.each([
   ['a folder', [FIXTURES], /folder/],
   ['a workbook', [join(FIXTURES, 'libreoffice.xlsx')], /as CSV/],
   ['a column that is not there', [SAMPLE, '--column', 'pin'], /No column matches/],
+  ['a second column', [SAMPLE, '--column', 'email', '--column', 'password_hash'], /--column once/],
   ['a grade that does not exist', [SAMPLE, '--min-grade', 'E'], /A grade is one of/],
 ])('%s is wrong usage', async (_, args, message) => {
   const { code, stdout, stderr } = await runCli(['audit', ...args]);
@@ -104,4 +105,12 @@ test.each([
   const { code, stdout, stderr } = await runCli(['audit', '-', '--min-grade', 'A'], { input, env });
   expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
   expect(stderr).toContain('ran out of memory');
+});
+
+test('--table may be given twice, and the better table cannot hide the worse', async () => {
+  const tables = ['--table', '_superusers', '--table', 'users'];
+  const file = join(FIXTURES, 'cases/pocketbase.db');
+  const { code, stdout } = await runCli(['audit', file, ...tables, '--min-grade', 'A']);
+  expect(code).toBe(1);
+  expect(stdout).toMatch(/table "users": 1 A\n.*table "_superusers": 1 C\n/);
 });

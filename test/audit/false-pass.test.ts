@@ -1,6 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { describeCensus } from '../../src/audit/describe.js';
-import { argon2, bcrypt, censusOf, countsOf, jsonLines, lines, many, md5, refusalOf } from './tables.js';
+import {
+  argon2,
+  bcrypt,
+  censusOf,
+  countsOf,
+  insert,
+  jsonLines,
+  lines,
+  many,
+  md5,
+  refusalOf,
+} from './tables.js';
 
 describe('hashes are not taken for the passwords of a plaintext table', () => {
   test.each([
@@ -81,12 +92,9 @@ test("a Meteor user with both fields is graded by the weaker, and a late one's f
 });
 
 describe('one table is not passed in place of another', () => {
-  const insert = (table, columns, ...values) =>
-    `INSERT INTO ${table} ${columns && `(${columns})`} VALUES (${values.map((value) => `'${value}'`)});\n`;
   const admins = insert('admins', 'id, password', 1, bcrypt(1));
 
   test.each([
-    ['both have passwords', admins + insert('shoppers', 'id, password', 1, md5(1))],
     ['one has a word for a password', admins + insert('users', 'id, clave', 1, 'tulip-88')],
     ['one has digests under any name', admins + insert('users', 'id, sum', 1, md5(1))],
     ['one has no column names', admins + insert('users', '', 1, 'tulip-88')],

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { argon2, bcrypt, censusOf, countsOf, hex, jsonLines, lines, many, md5 } from './tables.js';
+import { argon2, bcrypt, censusOf, countsOf, fixture, hex, jsonLines, lines, many, md5 } from './tables.js';
 
 const USERS = [
   { id: 1, password: bcrypt(1), emails: [{ address: 'a' }] },
@@ -120,4 +120,40 @@ test('the prompts in text that was copied from a terminal are no rows', async ()
   expect(await countsOf(lines('shop=# select id,password from users;', ...table, 'shop=# '))).toEqual({
     A: 1,
   });
+});
+
+describe('a Markdown fence', () => {
+  const CSV = lines('id,password', `1,${bcrypt(1)}`, `2,${md5(2)}`, '3,');
+  const TABLE = lines(
+    '| id | password |',
+    '|---|---|',
+    `| 1 | ${bcrypt(1)} |`,
+    `| 2 | ${md5(2)} |`,
+    '| 3 | |',
+  );
+
+  test.each([
+    ['CSV', `\`\`\`csv\n${CSV}\`\`\`\n`],
+    ['CSV, with CRLF and no last line break', `\n\`\`\`\n${CSV}\`\`\``.replaceAll('\n', '\r\n')],
+    ['a table under a sentence', `Here are the users:\n\n\`\`\`text\n${TABLE}\`\`\`\n`],
+    ['JSON', lines('```json', JSON.stringify(USERS, null, 2), '```')],
+    ['JSON Lines', `~~~\n${jsonLines(...USERS)}~~~\n`],
+    ['a list', lines('````', bcrypt(1), md5(2), 'NULL', '````')],
+  ])('is no row around %s', async (_, content) => {
+    expect(await countsOf(content, { chunkSize: 7 })).toEqual({ A: 1, F: 1, empty: 1 });
+  });
+
+  test('leaves rows their line numbers', async () => {
+    expect((await censusOf(`\`\`\`\n${CSV}\`\`\`\n`)).findings[0].first).toEqual([{ row: 2, line: 4 }]);
+  });
+
+  test('hides nothing outside it, and may be a password when it is never closed', async () => {
+    expect(await countsOf(lines('```', bcrypt(1), '```', 'tulip-88'))).toEqual({ A: 1, unknown: 1 });
+    expect(await countsOf(lines('```', bcrypt(1)))).toEqual({ A: 1, unknown: 1 });
+  });
+});
+
+test("phpBB's backslashes may be doubled, as mysql -B and COPY print them", async () => {
+  const row = fixture('cases/phpbb-users.csv').toString().replaceAll(',', '\t').replaceAll('\\', '\\\\');
+  expect(await countsOf(row)).toEqual({ A: 2, empty: 1 });
 });

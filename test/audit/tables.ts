@@ -39,6 +39,9 @@ export const censusOfFile = (path, wanted) => takeCensus(createReadStream(path),
 
 export const many = (length, make) => Array.from({ length }, (_, index) => make(index));
 
+export const insert = (table, columns, ...values) =>
+  `INSERT INTO ${table} ${columns && `(${columns})`} VALUES (${values.map((value) => `'${value}'`)});\n`;
+
 export const jsonLines = (...documents) => lines(...documents.map((document) => JSON.stringify(document)));
 
 /** The message with which an export is refused. */
@@ -52,8 +55,9 @@ export async function refusalOf(content, options) {
 /** The counts that are not zero. */
 export const countsOf = async (content, options) => countsIn(await censusOf(content, options));
 
-export function countsIn({ grades, empty, broken }) {
-  return Object.fromEntries(Object.entries({ ...grades, empty, broken }).filter(([, count]) => count > 0));
+export function countsIn({ grades, empty, broken, leftOut }) {
+  const counts = Object.entries({ ...grades, empty, broken, leftOut });
+  return Object.fromEntries(counts.filter(([, count]) => count > 0));
 }
 
 export function problem(census, code) {
@@ -61,7 +65,7 @@ export function problem(census, code) {
 }
 
 /** A census without what depends on the file's layout. */
-export function withoutLayout({ source: _, findings, ...counts }) {
+export function withoutLayout({ source: _, tables: __, findings, ...counts }) {
   return {
     ...counts,
     findings: findings.map((each) => ({ ...each, first: each.first.map(({ row }) => row) })),

@@ -1,3 +1,4 @@
+import { stringify } from 'yaml';
 import { lines } from './tables.js';
 
 // Each writes rows of { id, note, password } as one tool does, with a table of notes before them where it can.
@@ -65,6 +66,7 @@ export const CLOSED = {
 
 export const WRITERS = {
   ...CLOSED,
+  YAML: (rows) => stringify({ users: Object.fromEntries(rows.map((row) => [`u${row.id}`, row])) }),
   LDIF: (rows) =>
     lines(
       ...rows.flatMap(({ id, note, password }) => [

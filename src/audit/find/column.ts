@@ -58,7 +58,7 @@ export function chooseColumn(
   candidates: Column[],
   wanted: string | undefined,
 ): Column | UnreadableExport {
-  const [first, ...others] = candidates;
+  const first = fullestNamed(candidates) ?? candidates[0];
   const named = columns.some(({ name }) => name !== '');
   const advice = `Give --column ${named ? 'its name, or ' : ''}its number from 1 to ${columns.length}.`;
   if (!first) {
@@ -69,7 +69,15 @@ export function chooseColumn(
       `No column has the name or the content of a password column, which is how plaintext looks too. ${advice}`,
     );
   }
-  if (!others.every(({ name }) => areAlternatives(first.name, name))) return severalColumns(candidates);
+  // Users may have their hash in one field or in another. Where one has both, only the owner knows which is used.
+  const isEitherOr = ({ sample }: Column): boolean =>
+    wanted === undefined &&
+    first.sample.size > 0 &&
+    saysPassword(first) &&
+    ![...sample.keys()].some((row) => first.sample.has(row));
+  const isRival = (other: Column): boolean =>
+    other !== first && !areAlternatives(first.name, other.name) && !isEitherOr(other);
+  if (candidates.some(isRival)) return severalColumns(candidates);
   if (wanted !== undefined || saysPassword(first)) return first;
 
   // Hashes under a name that says nothing may be another secret, in a table that keeps plaintext elsewhere.
@@ -81,6 +89,10 @@ export function chooseColumn(
     );
   }
   return first;
+}
+
+function fullestNamed(candidates: Column[]): Column | undefined {
+  return candidates.filter(saysPassword).sort((a, b) => b.sample.size - a.sample.size)[0];
 }
 
 export function severalColumns(columns: ColumnId[]): UnreadableExport {

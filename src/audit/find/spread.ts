@@ -1,6 +1,14 @@
 import { readStored, type StoredReading } from '../../check/read-stored.js';
 import { storedIn } from '../cell.js';
-import { isPasswordName, leafOf, type Part, parentOf, partNamed } from '../names.js';
+import {
+  leafOf,
+  mayBePasswordName,
+  ownerOf,
+  type Part,
+  parentOf,
+  partNamed,
+  withoutValue,
+} from '../names.js';
 
 /** Which cell of a row holds each part of a hash that is spread over columns. */
 export type PartCells = Partial<Record<Part, number>>;
@@ -38,9 +46,12 @@ export function findParts(columns: readonly string[], password: string): PartCel
   const parts: PartCells = {};
   const rank = (name: string): number =>
     /pass|pwd|hash/i.test(leafOf(name)) ? 0 : /^[a-z]+$/i.test(leafOf(name)) ? 1 : 2;
-  const isBeside = (name: string): boolean =>
-    parentOf(name) === parentOf(password) ||
-    (isPasswordName(leafOf(parentOf(password))) && parentOf(name) === parentOf(parentOf(password)));
+  // A part may lie at any level of a nested password, or beside its outermost field.
+  const outermost = parentOf(mayBePasswordName(password) ? ownerOf(password) : password);
+  const isBeside = (name: string): boolean => {
+    const home = parentOf(withoutValue(name));
+    return home === outermost || (home.length > outermost.length && password.startsWith(`${home}.`));
+  };
   for (const [index, name] of columns.entries()) {
     const part = partNamed(name);
     if (!part || !isBeside(name)) continue;
@@ -83,11 +94,13 @@ export function readSpread(stored: string, cells: string[], at: PartCells): Stor
 }
 
 function costOf(parts: Parts, digest: string): Cost | undefined {
-  const { algorithm: label = '', iterations, memory, parallelism } = parts;
+  const { algorithm: label = '', iterations, memory, parallelism, cost: N, blockSize } = parts;
   for (const [shape, algorithm, fixed] of LABELS) {
     const stated = shape.exec(label)?.groups;
     if (stated) return { algorithm, algorithmDetails: { ...fixed, ...stated } };
   }
+  if (/^scrypt$/i.test(label))
+    return { algorithm: label, algorithmDetails: { N, r: blockSize, p: parallelism } };
   if (iterations === undefined) return undefined;
   if (/^argon2/i.test(label)) {
     return { algorithm: label, algorithmDetails: { m: memory, t: iterations, p: parallelism } };
@@ -110,13 +123,18 @@ function isFastByLabel({ algorithm, iterations = '1' }: Parts, alone: StoredRead
 }
 
 function withoutCost(alone: StoredReading): StoredReading {
+  return ungraded(alone, 'salted digest of unknown cost', NO_COST);
+}
+
+/** A reading with no grade, for a reason that only an audit can see. advice.ts has the words for `code`. */
+export function ungraded(reading: StoredReading, format: string, code: string): StoredReading {
   return {
-    ...alone,
+    ...reading,
     kind: 'opaque',
-    format: 'salted digest of unknown cost',
+    format,
     algorithm: null,
     outcome: 'unproven',
     grade: null,
-    findings: [{ code: NO_COST, message: '', fix: '', ceiling: 'unproven' }],
+    findings: [{ code, message: '', fix: '', ceiling: 'unproven' }],
   };
 }

@@ -1,6 +1,7 @@
+import type { Kinds } from '../count/kinds.js';
 import { Ledger } from '../count/ledger.js';
-import { isBystanderName, isPasswordName, isPeopleName, leafOf } from '../names.js';
-import { type Row, UnreadableExport } from '../read/export.js';
+import { isBareHashName, isBystanderName, isPasswordName, isPeopleName, leafOf, quoted } from '../names.js';
+import { type Row, TOP, UnreadableExport } from '../read/export.js';
 import {
   type Column,
   candidatesAmong,
@@ -25,7 +26,9 @@ const SAMPLE_ROWS = 1000;
 
 /** One table of an export. It holds its first rows back until they show which column to count. */
 export class Table {
-  readonly ledger = new Ledger();
+  readonly ledger: Ledger;
+  /** Whether its column can be nothing but the passwords of logins. */
+  isBeyondDoubt = false;
   #claim: Claim = 'none';
   #held: Row[] | undefined = [];
   #reader: PasswordReader | UnreadableExport | undefined;
@@ -35,7 +38,10 @@ export class Table {
   constructor(
     readonly name: string,
     private readonly search: Search,
-  ) {}
+    kinds: Kinds,
+  ) {
+    this.ledger = new Ledger(kinds);
+  }
 
   /** A column that is empty throughout, as WordPress's `post_password` mostly is, makes no claim. */
   get claim(): Claim {
@@ -57,6 +63,7 @@ export class Table {
       if (this.#held.push(row) === SAMPLE_ROWS) this.settle();
     } else if (this.#reader instanceof PasswordReader) {
       const password = this.#reader.read(row);
+      if (password instanceof UnreadableExport) throw this.#aboutThis(password);
       this.#hasPasswords ||= password !== 'empty' && row.table !== null;
       this.ledger.add(row.line, password);
     }
@@ -79,7 +86,8 @@ export class Table {
     this.#reader =
       choice instanceof UnreadableExport
         ? choice
-        : new PasswordReader(choice, columns, wanted === undefined ? 'audit' : 'owner');
+        : new PasswordReader(this.name, choice, columns, wanted === undefined ? candidates : undefined);
+    this.isBeyondDoubt = candidates.some((column) => column === choice && holdsLogins(this.name, column));
     // A table that is not counted cannot show later that a column such as `post_password` is in use.
     const inUse = candidates.filter(
       ({ name, sample }) => !this.refusal || sample.size > 0 || isPasswordName(name),
@@ -91,11 +99,19 @@ export class Table {
 
   /** The reader of a settled table, or the reason why it has none. */
   reader(): PasswordReader {
-    if (!(this.#reader instanceof PasswordReader)) throw this.#reader;
+    if (!(this.#reader instanceof PasswordReader)) throw this.#aboutThis(this.#reader as UnreadableExport);
     if (this.search.column !== undefined && !this.#reader.found) {
-      throw new UnreadableExport('No field matches --column. Give its name, with dots for nested fields.');
+      throw this.#aboutThis(
+        new UnreadableExport('No field matches --column. Give its name, with dots for nested fields.'),
+      );
     }
     return this.#reader;
+  }
+
+  #aboutThis(refusal: UnreadableExport): UnreadableExport {
+    return this.name === TOP
+      ? refusal
+      : new UnreadableExport(`Table ${quoted(this.name)}: ${refusal.message}`);
   }
 
   /** The first thousand users may all have signed up without a password. */
@@ -106,6 +122,15 @@ export class Table {
       this.#claim = 'passwords';
     }
   }
+}
+
+/** `post_password` and `database.password` may guard something else, unless they are hashed as logins are. */
+function holdsLogins(table: string, column: Column): boolean {
+  if (isPasswordName(column.name) && !isBareHashName(column.name)) return true;
+  const hashes = shareOf('certain', column);
+  return saysPassword(column)
+    ? hashes + shareOf('possible', column) > 0.5
+    : isPeopleName(table) && hashes > 0.5;
 }
 
 function claimOf(table: string, columns: Column[], candidates: Column[]): Claim {

@@ -25,6 +25,7 @@ export interface Layout {
     | 'one field a line'
     | 'JSON'
     | 'JSON Lines'
+    | 'YAML'
     | 'LDIF'
     | 'SQL dump'
     | 'SQLite';

@@ -1,4 +1,5 @@
 import { type Export, type Request, UnreadableExport } from './export.js';
+import { unfenced } from './input/fence.js';
 import { gunzip, isGzip } from './input/gzip.js';
 import { lineEndOf, sampleLines, splitLines } from './input/lines.js';
 import { peek } from './input/peek.js';
@@ -7,6 +8,7 @@ import { readAligned } from './sources/aligned.js';
 import { readColons } from './sources/colons.js';
 import { readDelimited } from './sources/delimited/delimited.js';
 import { readJson } from './sources/json/json.js';
+import { readYaml } from './sources/json/yaml.js';
 import { readLdif } from './sources/ldif.js';
 import { readSql } from './sources/sql/sql.js';
 import { isSqlite, readSqlite } from './sources/sqlite.js';
@@ -17,7 +19,7 @@ const HEAD_LENGTH = 64 * 1024;
 
 // Each source looks at the start of the file, and answers undefined unless the file is its own.
 const TEXT_SOURCES = [readSql, readJson];
-const LINE_SOURCES = [readLdif, readVertical, readAligned, readColons];
+const LINE_SOURCES = [readLdif, readVertical, readYaml, readAligned, readColons];
 
 /** Works out from its beginning what kind of export this is. `path` is where the bytes come from, if a file. */
 export async function openExport(
@@ -32,7 +34,7 @@ export async function openExport(
     const head = Buffer.concat(bytes.head);
     if (isSqlite(head)) return readSqlite({ head, all: bytes.all, path, packed }, request);
     refuseBySignature(head);
-    return await openText(decode(bytes.all), request);
+    return await openText(unfenced(decode(bytes.all)), request);
   } catch (error) {
     // The commands that refusals suggest are for the unpacked file.
     if (!packed || !(error instanceof UnreadableExport) || !/: (?!gzip).* FILE /.test(error.message))

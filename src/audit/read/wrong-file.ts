@@ -60,8 +60,7 @@ export function refuseLooseText(lines: Line[], wholeHashes: number): void {
   const texts = lines.map(({ text }) => text.trim()).filter((text) => text !== '');
   const advice = byFieldName(texts.join('\n'));
   if (advice && wholeHashes === 0) {
-    const kind = texts.some((text) => /^(- )?\w+:( |$)/.test(text) && !text.endsWith(',')) ? 'YAML, or ' : '';
-    throw new UnreadableExport(`This is ${kind}text with a name before each value, and no table. ${advice}`);
+    throw new UnreadableExport(`This is text with a name before each value, and no table. ${advice}`);
   }
   const labels = texts.map((text) => /^(\w+) *[,|]/.exec(text)?.[1] ?? '').filter(isPasswordName);
   if (labels.length > 1 && labels.length <= texts.length / 2) {
@@ -97,7 +96,7 @@ function endsInHashAfter(mark: string, text: string): boolean {
   return rest.length > 20 && rest !== text && likenessToHash(rest) !== 'none';
 }
 
-/** A command that lists the values of the password field, for text such as XML, YAML or a program's source. */
+/** A command that lists the values of the password field, for text such as XML, TOML or a program's source. */
 function byFieldName(text: string): string | undefined {
   const before = String.raw`(?:" type="\w+")?["\x27]?\s*(?:=>|[:=>])[ ]*["\x27]?(?:<!\[CDATA\[)?`;
   const named = new RegExp(String.raw`(?<![/\w])(\w{2,40})(?=${before}[^"\x27<\s])`, 'g');

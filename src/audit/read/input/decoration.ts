@@ -14,9 +14,9 @@ const REMARKS = [
   /^(mysql>|MariaDB \[\w+\]>|sqlite>|\w+=[#>])($| (select |\\|exit|quit))/i,
 ];
 
-/** A line drawn around a table or under its header. */
+/** A line drawn around a table or under its header, in ASCII or in Unicode's box-drawing characters. */
 function isRule(text: string): boolean {
-  return /^[-─+|┌├└┬┼┴┐┤┘,;:\s]+$/.test(text) && /[-─]{2}/.test(text);
+  return /^[-+|,;:\s\u2500-\u257f]+$/.test(text) && /[-─═]{2}/.test(text);
 }
 
 export function isRemark(text: string): boolean {

@@ -1,5 +1,7 @@
 export interface Peeked<T> {
   head: T[];
+  /** What follows the head. Read either this or `all`. */
+  rest: AsyncIterable<T>;
   /** Everything, the head included. */
   all: AsyncIterable<T>;
 }
@@ -18,9 +20,10 @@ export async function peek<T extends { length: number }>(
     head.push(next.value);
     seen += sizeOf(next.value);
   }
+  const rest = { [Symbol.asyncIterator]: () => iterator };
   async function* all(): AsyncGenerator<T> {
     yield* head;
-    yield* { [Symbol.asyncIterator]: () => iterator };
+    yield* rest;
   }
-  return { head, all: all() };
+  return { head, rest, all: all() };
 }

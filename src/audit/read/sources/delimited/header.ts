@@ -93,5 +93,6 @@ function isHashForSure(cell: string): boolean {
 }
 
 function isValue(cell: string): boolean {
-  return isNumberOrDate(cell) || cell.indexOf('@') > 0 || (cell !== '' && isEmpty(cell));
+  // A mark for no password that is a plain word could be a name too.
+  return isNumberOrDate(cell) || cell.indexOf('@') > 0 || (isEmpty(cell) && /null|[^a-z]/i.test(cell));
 }

@@ -192,7 +192,7 @@ function endsInEscape(text: string): boolean {
   return text.endsWith('\\');
 }
 
-/** MySQL's INTO OUTFILE puts a backslash before quotes, separators and line breaks. No hash has any. */
+/** MySQL's INTO OUTFILE puts a backslash before quotes, separators and line breaks. Few hashes have any. */
 function blankEscapes(text: string): string {
   return text.replace(/\\[^N]/g, '_');
 }

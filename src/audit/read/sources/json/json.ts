@@ -14,16 +14,24 @@ export function readJson({ start, all }: Text, request: Request): Export | undef
   const isLines = isJsonLines(lines);
   // Spring's `{bcrypt}…`, SQL Server's `[id]`, TOML's `[[users]]` and what mongosh prints begin with brackets too.
   if (!isLines && !/^\s*(\{\s*"|\[\s*(["\]]|\[(?![a-mo-z])|\{\s*["}]|null\b))/.test(start)) return undefined;
+  return readDocuments(all, request, isLines ? { end: lineEndOf(start), count: lines.length } : undefined);
+}
 
-  const mayBeWrapper = ({ isOutermost }: Document): boolean => isOutermost && !(isLines && lines.length > 1);
+/** `lines` is given for JSON Lines: how they end, and how many the start of the file has. */
+export function readDocuments(
+  chunks: AsyncIterable<string> | string[],
+  request: Request,
+  lines?: { end: string; count: number },
+): Export {
+  const mayBeWrapper = ({ isOutermost }: Document): boolean => isOutermost && (lines?.count ?? 1) === 1;
   // `--column logins.1.hash` counts within a list, which must then stay in its row.
   const steps = request.column?.split('.') ?? [];
   const counted = steps.filter((_, index) => /^\d+$/.test(steps[index + 1] ?? ''));
   const scanner = new DocumentScanner({
-    lineEnd: isLines ? lineEndOf(start) : undefined,
+    lineEnd: lines?.end,
     isPartOfRow: (key, row) => counted.includes(key) || (OF_ONE_USER.test(key) && !mayBeWrapper(row)),
   });
-  const layout = plainLayout(isLines ? 'JSON Lines' : 'JSON');
+  const layout = plainLayout(lines ? 'JSON Lines' : 'JSON');
   const shapes = new Shapes();
 
   function toRows(document: Document): Row[] {
@@ -40,7 +48,7 @@ export function readJson({ start, all }: Text, request: Request): Export | undef
   }
 
   async function* rows(): AsyncGenerator<Row[]> {
-    for await (const chunk of all) yield scanner.scan(chunk).flatMap(toRows);
+    for await (const chunk of chunks) yield scanner.scan(chunk).flatMap(toRows);
     yield scanner.end().flatMap(toRows);
     layout.blankLines = scanner.blankLines;
   }

@@ -1,14 +1,16 @@
 import { isEmpty, isFlagOrDate, likenessToHash } from '../../../cell.js';
-import { isBystanderName, isDoubtfulName, isPeopleName, leafOf, mayBePasswordName } from '../../../names.js';
+import { isBystanderName, isDoubtfulName, isGroupName, leafOf, mayBePasswordName } from '../../../names.js';
 import { UnreadableExport } from '../../export.js';
 import { pipeThrough } from '../../wrong-file.js';
 import type { Fields } from './fields.js';
 
+export class KeyedByName extends UnreadableExport {}
+
 /** `path` leads to the object whose values are the users. */
-export function keyedByName(path: string[]): UnreadableExport {
+export function keyedByName(path: string[]): KeyedByName {
   const steps = path.map((key) => `[${JSON.stringify(key).replaceAll("'", '\\u0027')}]`).join('');
   const convert = pipeThrough(`jq '[.${steps}[]]' FILE`);
-  return new UnreadableExport(`This JSON has its users under their names, or as bare values. ${convert}`);
+  return new KeyedByName(`This JSON has its users under their names, or as bare values. ${convert}`);
 }
 
 /** Refuses `{"ann": {...}, "bob": {...}}`, which would otherwise be one row with a column for each user. */
@@ -24,9 +26,7 @@ export function refuseKeyedUsers({ names, cells }: Fields): void {
   const [first, ...others] = secrets.map(({ name }) => name.split('.'));
   if (!first) return;
   // As in `users.ann.password`, which shows it even if no other user has a field of that name.
-  const list = first
-    .slice(0, -2)
-    .findIndex((step) => isPeopleName(step) && /s$/.test(step) && !/^(credential|password)/.test(step));
+  const list = first.slice(0, -2).findIndex(isGroupName);
   if (list >= 0) throw keyedByName(first.slice(0, list + 1));
 
   const fork = first.findIndex((step, depth) => others.some((path) => path[depth] !== step));

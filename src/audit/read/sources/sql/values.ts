@@ -1,3 +1,4 @@
+import { SQL_CALL } from '../../../cell.js';
 import type { Token } from './tokens.js';
 
 /** What may come before a literal and leave it one: N'…', _binary '…', CAST(N'…' AS …). */
@@ -8,7 +9,10 @@ const HEX = /^(x|unhex|hextoraw)$/i;
 export function cellOf(tokens: Token[]): string {
   const [first] = tokens;
   if (!first) return '';
-  if (tokens.length === 1) return first.kind === 'word' && /^null$/i.test(first.text) ? '' : first.text;
+  if (tokens.length === 1) {
+    if (first.kind !== 'word') return first.text;
+    return /^null$/i.test(first.text) ? '' : /^(@|default$)/i.test(first.text) ? SQL_CALL : first.text;
+  }
 
   const literals = tokens.filter(
     ({ kind, text }) => kind === 'string' || (kind === 'word' && /^0x/i.test(text)),
@@ -22,5 +26,5 @@ export function cellOf(tokens: Token[]): string {
       return literal.text;
   }
   const isNumber = tokens.every(({ kind, text }) => kind !== 'string' && /^[-+.\de]+$/i.test(text));
-  return isNumber ? tokens.map(({ text }) => text).join('') : 'an SQL expression';
+  return isNumber ? tokens.map(({ text }) => text).join('') : SQL_CALL;
 }
