@@ -65,6 +65,15 @@ test('a user whose password has parts is one row', async () => {
   expect(await countsOf(stringify({ users }))).toEqual({ A: 1, F: 1 });
 });
 
+test.each([
+  { ann: bcrypt(1), bob: 'tulip-88' },
+  { passwords: { ann: bcrypt(1), bob: 'tulip-88' } },
+  { port: 1, realm: { ann: bcrypt(1), bob: 'tulip-88' }, mail: { api_token: bcrypt(2) } },
+  { users: { ann: { password: bcrypt(1) }, bob: 'tulip-88' } },
+])('plaintext under one name is not hidden by a hash under another (%#)', async (document) => {
+  expect(await countsOf(stringify(document))).toEqual({ A: 1, unknown: 1 });
+});
+
 const first = `users:\n  ann:\n    password: ${bcrypt(1)}\n`;
 const bomb = many(9, (level) => `l${level + 1}: &l${level + 1} [${many(9, () => `*l${level}`)}]`);
 

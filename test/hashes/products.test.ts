@@ -1,5 +1,6 @@
 import { createHash, pbkdf2Sync, randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import bcrypt from 'bcrypt';
 import { describe, expect, it } from 'vitest';
 import { readStored } from '../../src/check/read-stored.js';
 import { parseStored } from '../../src/hashes/parse.js';
@@ -43,13 +44,36 @@ it.each([
   expect([report.matches, codesOf(report)]).toEqual([true, expect.arrayContaining(['pre-hashed'])]);
 });
 
-it("a check recomputes Liferay's format from its own passwords", async () => {
-  const hash = (password) => {
-    const [head, salt] = [Buffer.from('000000a0000003e8', 'hex'), randomBytes(16)];
+const hexOf = (algorithm, text) => createHash(algorithm).update(text).digest('hex');
+
+const WRITERS = {
+  Liferay(password, salt) {
+    const head = Buffer.from('000000a0000003e8', 'hex');
     return Buffer.concat([head, salt, pbkdf2Sync(password, salt, 1000, 20, 'sha1')]).toString('base64');
-  };
-  const report = await check({ hash });
-  expect([report.algorithm, codesOf(report)]).toEqual(['pbkdf2', ['low-cost']]);
+  },
+  MediaWiki(password, salt) {
+    const digest = pbkdf2Sync(hexOf('md5', `fcc85297-${hexOf('md5', password)}`), salt, 1000, 64, 'sha512');
+    return `:pbkdf2-legacyB:!sha512:1000:64!fcc85297!${salt.toString('base64')}!${digest.toString('base64')}`;
+  },
+  OpenMage(password, salt) {
+    const text = `Qz${salt.toString('hex', 1)}`;
+    return `${hexOf('sha256', text + password)}:${text}`;
+  },
+  // Our own phpass, which the strings that phpBB wrote have shown to be right.
+  phpBB(password) {
+    const outer = bcrypt.hashSync(parseStored(PHPBB).readings[0].prepare(Buffer.from(password)), 4);
+    return `${PHPBB.slice(0, 16)}04\\${outer.slice(7, 29)}$${outer.slice(29)}`;
+  },
+};
+
+it.each([
+  ['Liferay', 'pbkdf2', 'low-cost'],
+  ['MediaWiki', 'pbkdf2', 'low-cost'],
+  ['OpenMage', 'sha256', 'fast-hash'],
+  ['phpBB', 'bcrypt', 'low-cost'],
+])('a check recomputes the format of %s from its own passwords', async (product, algorithm, code) => {
+  const report = await check({ hash: (password) => WRITERS[product](password, randomBytes(16)) });
+  expect([report.algorithm, codesOf(report)]).toEqual([algorithm, [code]]);
 });
 
 it.each([

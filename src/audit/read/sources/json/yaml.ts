@@ -1,6 +1,6 @@
 import type { KeyPath, Yaml } from '../../../../config/yaml.js';
 import { likenessToHash } from '../../../cell.js';
-import { isGroupName, mayBePasswordName } from '../../../names.js';
+import { isBystanderName, isGroupName, mayBePasswordName } from '../../../names.js';
 import { type Export, plainLayout, type Request, type Row, UnreadableExport } from '../../export.js';
 import type { Line, Lines } from '../../input/lines.js';
 import { readDocuments } from './json.js';
@@ -94,14 +94,22 @@ function holdsUsers(name: string, mapping: object): boolean {
   const entries = Object.entries(mapping).filter(([, value]) => value !== null);
   const isOneUser = entries.some(([key, value]) => !isCollection(value) && mayBePasswordName(key));
   const hasGroups = entries.some(([key, value]) => isGroupName(key) && isCollection(value) && !isUser(value));
-  if (isOneUser || hasGroups || mayBePasswordName(name)) return false;
+  const isOnePassword = mayBePasswordName(name) && !name.endsWith('s');
+  if (isOneUser || hasGroups || isOnePassword) return false;
 
   const values = entries.map(([, value]) => value);
-  if (values.every(isCollection)) return isGroupName(name) || values.some(isUser);
-  const hashes = values.filter((value) => typeof value === 'string' && likenessToHash(value) !== 'none');
-  return isGroupName(name) ? hashes.length > 0 : hashes.length > values.length / 2 && name === '';
+  const hasUser = values.some(isUser);
+  if (values.every(isCollection)) return hasUser || isGroupName(name);
+  // Further down and outside a group, a bare digest is as likely a checksum among settings.
+  const isHash = (text: string): boolean =>
+    isGroupName(name) || name === '' ? likenessToHash(text) !== 'none' : likenessToHash(text) === 'certain';
+  // One hash is enough, as the values beside it may be plaintext.
+  const hasHash = entries.some(
+    ([key, value]) => typeof value === 'string' && !isBystanderName(key) && isHash(value),
+  );
+  return isGroupName(name) ? hasUser || hasHash : hasHash && !values.some(isCollection);
 }
 
-function isUser(value: object): boolean {
-  return Object.keys(value).some(mayBePasswordName);
+function isUser(value: unknown): boolean {
+  return isCollection(value) && Object.keys(value).some(mayBePasswordName);
 }
