@@ -128,3 +128,10 @@ describe('one table is not passed in place of another', () => {
     expect(await refusalOf(lines(bcrypt(1)), { table: 'users' })).toContain('Leave out --table');
   });
 });
+
+test.each([
+  { ann: bcrypt(1), bob: 'Walnut-harbour-41!' },
+  { site: { ann: bcrypt(1), bob: 'Walnut-harbour-41!', more: { theme: 'dark' } } },
+])('one hash under a name does not speak for the plaintext beside it, case %#', async (users) => {
+  expect(await refusalOf(JSON.stringify(users))).toContain('under their names');
+});

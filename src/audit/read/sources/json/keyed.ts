@@ -1,5 +1,13 @@
 import { isEmpty, isFlagOrDate, likenessToHash } from '../../../cell.js';
-import { isBystanderName, isDoubtfulName, isGroupName, leafOf, mayBePasswordName } from '../../../names.js';
+import {
+  isBystanderName,
+  isDoubtfulName,
+  isGroupName,
+  isHashName,
+  leafOf,
+  mayBePasswordName,
+  parentOf,
+} from '../../../names.js';
 import { UnreadableExport } from '../../export.js';
 import { pipeThrough } from '../../wrong-file.js';
 import type { Fields } from './fields.js';
@@ -16,18 +24,27 @@ export function keyedByName(path: string[]): KeyedByName {
 /** Refuses `{"ann": {...}, "bob": {...}}`, which would otherwise be one row with a column for each user. */
 export function refuseKeyedUsers({ names, cells }: Fields): void {
   const isNamed = (name: string): boolean => mayBePasswordName(leafOf(name)) || isDoubtfulName(name);
+  const isValue = (cell: string): boolean => !isEmpty(cell) && !isFlagOrDate(cell);
   const secrets = names
     .map((name, index) => ({ name, cell: cells[index] as string }))
     .filter(({ name, cell }) =>
-      isNamed(name)
-        ? !isEmpty(cell) && !isFlagOrDate(cell)
-        : !isBystanderName(name) && likenessToHash(cell) !== 'none',
+      isNamed(name) ? isValue(cell) : !isBystanderName(name) && likenessToHash(cell) !== 'none',
     );
   const [first, ...others] = secrets.map(({ name }) => name.split('.'));
   if (!first) return;
   // As in `users.ann.password`, which shows it even if no other user has a field of that name.
   const list = first.slice(0, -2).findIndex(isGroupName);
   if (list >= 0) throw keyedByName(first.slice(0, list + 1));
+
+  // Beside one hash under a name that says nothing, any other text may be another user's password.
+  const own = first.join('.');
+  const isPeer = (name: string, index: number): boolean =>
+    name !== own &&
+    parentOf(name) === parentOf(own) &&
+    !isBystanderName(name) &&
+    isValue(cells[index] as string);
+  const saysNothing = others.length === 0 && !first.some(isNamed) && !isHashName(own);
+  if (saysNothing && names.some(isPeer)) throw keyedByName(first.slice(0, -1));
 
   const fork = first.findIndex((step, depth) => others.some((path) => path[depth] !== step));
   const isOneUser = [first, ...others].some(
