@@ -1,11 +1,12 @@
 import {
   type Document,
   isCollection,
-  isMap,
   isNode,
   isPair,
-  isScalar,
+  isSeq,
   LineCounter,
+  type Node,
+  type Pair,
   parseDocument,
   visit,
 } from 'yaml';
@@ -37,7 +38,6 @@ export class UnreadableYaml extends Error {
 }
 
 const PROBLEMS: Record<string, string> = {
-  DUPLICATE_KEY: 'a key is given twice',
   TAB_AS_INDENT: 'YAML is indented with spaces, not tabs',
   MULTIPLE_DOCS: 'a second document begins here',
   TAG_RESOLVE_FAILED: 'a value that starts with ! needs quotes',
@@ -45,20 +45,31 @@ const PROBLEMS: Record<string, string> = {
   RESOURCE_EXHAUSTION: 'it is nested too deeply',
 };
 
-function offsetOf(document: Document, path: KeyPath): number {
-  if (path.length === 0) return 0;
-  const parent = document.getIn(path.slice(0, -1), true);
-  const node = isMap(parent)
-    ? parent.items.find(({ key }) => isScalar(key) && key.value === path.at(-1))?.key
-    : document.getIn(path, true);
-  return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, path.slice(0, -1));
+/** The library's own search for a key, and for a repeated one, takes quadratic time over a large mapping. */
+type Keys = Map<unknown, Map<string, Pair>>;
+
+function offsetOf(document: Document, keys: Keys, path: KeyPath): number | undefined {
+  let [node, offset]: [unknown, number | undefined] = [document.contents, undefined];
+  for (const step of path) {
+    const pair = keys.get(node)?.get(String(step));
+    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+    const start = pair?.key ?? node;
+    offset = (isNode(start) ? start.range?.[0] : undefined) ?? offset;
+  }
+  return offset;
 }
 
 /** Reads one YAML document. The caller limits its size. */
 export function readYaml(text: string, { maxDepth, maxAliases, isText }: YamlOptions): Yaml {
   const lineCounter = new LineCounter();
   const lineAt = (offset = 0): number => Math.max(lineCounter.linePos(offset).line, 1);
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, stringKeys: true, merge: true });
+  const document = parseDocument(text, {
+    lineCounter,
+    prettyErrors: false,
+    stringKeys: true,
+    merge: true,
+    uniqueKeys: false,
+  });
   const [error] = [...document.errors, ...document.warnings];
   if (error)
     throw new UnreadableYaml(
@@ -67,10 +78,17 @@ export function readYaml(text: string, { maxDepth, maxAliases, isText }: YamlOpt
     );
 
   let firstAlias: number | undefined;
+  const keys: Keys = new Map();
   visit(document, {
     Collection(_, node, above) {
       if (above.filter(isCollection).length >= maxDepth)
         throw new UnreadableYaml(lineAt(node.range?.[0]), `it is nested more than ${maxDepth} deep`);
+    },
+    Pair(_, pair, above) {
+      const own = keys.get(above.at(-1)) ?? new Map<string, Pair>();
+      if (own.has(String(pair.key)))
+        throw new UnreadableYaml(lineAt((pair.key as Node).range?.[0]), 'a key is given twice');
+      keys.set(above.at(-1), own.set(String(pair.key), pair));
     },
     Alias(_, node, above) {
       firstAlias ??= node.range?.[0];
@@ -84,7 +102,7 @@ export function readYaml(text: string, { maxDepth, maxAliases, isText }: YamlOpt
   });
   try {
     const value: unknown = document.toJS({ maxAliasCount: maxAliases });
-    return { value, lineOf: (path) => lineAt(offsetOf(document, path)) };
+    return { value, lineOf: (path) => lineAt(offsetOf(document, keys, path)) };
   } catch {
     throw new UnreadableYaml(
       lineAt(firstAlias),
