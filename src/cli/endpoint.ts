@@ -9,7 +9,7 @@ import { endpointServer } from '../walk/endpoint/server.js';
 import { settingsOf } from '../walk/endpoint/settings.js';
 import { notRestored } from '../walk/findings.js';
 import { EXIT } from './exit.js';
-import { RUNS_COMMANDS, type SiteFileOptions, siteFileCommand, siteIn } from './site-file.js';
+import { RUNS_COMMANDS, type SiteFileOptions, siteFileCommand, siteIn, stopSignal } from './site-file.js';
 import { type SiteOptions, termsOf, withRequestOptions } from './site-options.js';
 import { safeText } from './terminal/safe-text.js';
 
@@ -50,7 +50,7 @@ async function endpoint(file: string, options: EndpointOptions): Promise<void> {
     const address = await app.listen({ port, host }).catch((error: unknown) => {
       throw new UsageError(`cannot listen on port ${port} (${errorCode(error)})`);
     });
-    const stopped = Promise.race(['SIGINT', 'SIGTERM'].map((signal) => once(process, signal)));
+    const stopped = once(stopSignal(), 'abort');
     if (!token) say('SALTEDHASHED_TOKEN is not set, so no ownership token is served.');
     if (signInIsOn && !offer)
       say('An offer cannot describe this "signIn", so none is made. SALTEDHASHED_OFFER can give one.');

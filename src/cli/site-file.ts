@@ -1,5 +1,6 @@
 // What the commands that take a site file share.
 import { Command } from 'commander';
+import { SECOND } from '../duration.js';
 import { UsageError } from '../usage-error.js';
 import type { Site } from '../walk/site/site.js';
 import { readSiteFile } from '../walk/site/site-file.js';
@@ -10,6 +11,18 @@ export interface SiteFileOptions {
 
 export const RUNS_COMMANDS =
   'A site file runs commands, as a Makefile does. Use only one that you have read.';
+
+/** Aborts at Ctrl-C or SIGTERM. Another ends the process, unless it comes at once, as when npx passes the first one on. */
+export function stopSignal(): AbortSignal {
+  const stop = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM']) {
+    process.on(name, () => {
+      stop.abort();
+      setTimeout(() => process.removeAllListeners(name), SECOND).unref();
+    });
+  }
+  return stop.signal;
+}
 
 export function siteFileCommand(name: string): Command {
   return new Command(name)

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { HashGate } from '../hashes/gate.js';
 import { Interrupted, walkSite } from '../walk/walk.js';
 import { EXIT } from './exit.js';
-import { RUNS_COMMANDS, type SiteFileOptions, siteFileCommand, siteIn } from './site-file.js';
+import { RUNS_COMMANDS, type SiteFileOptions, siteFileCommand, siteIn, stopSignal } from './site-file.js';
 import { type SiteOptions, termsOf, withSiteOptions } from './site-options.js';
 import { Progress } from './terminal/progress.js';
 import { EXIT_CODES_HELP, showVerdict } from './terminal/verdict.js';
@@ -17,16 +17,12 @@ async function walk(file: string, options: WalkOptions): Promise<void> {
   const { site, ...account } = await siteIn(file, options);
   const { SALTEDHASHED_PEPPER: pepper } = process.env;
   const progress = new Progress(options.verbose === true);
-  const stop = new AbortController();
-  const signals = ['SIGINT', 'SIGTERM'];
-  const onSignal = (): void => {
-    for (const signal of signals) process.off(signal, onSignal);
+  const signal = stopSignal();
+  signal.addEventListener('abort', () =>
     progress.say(
       'Stopping, and putting the first password back. Press Ctrl-C again to leave that to the next run.',
-    );
-    stop.abort();
-  };
-  for (const signal of signals) process.on(signal, onSignal);
+    ),
+  );
 
   try {
     const report = await walkSite(
@@ -36,7 +32,7 @@ async function walk(file: string, options: WalkOptions): Promise<void> {
         ...account,
         pepper: pepper ? Buffer.from(pepper) : undefined,
         hasher: new HashGate().hasherFor('command line'),
-        signal: stop.signal,
+        signal,
         onProgress: (way, doing) => progress.show(`${way}: ${doing}`),
         onRequest: (_, request) => progress.list(`  ${request}`),
       },

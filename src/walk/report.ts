@@ -59,9 +59,9 @@ function untestedIn({ ways, searches, wrongPasswords }: Site): Untested[] {
     [
       has('setPassword', 'link'),
       'A reset by mail',
-      'setPassword: { reset: [/forgot, { link: ./latest-mail }] }',
+      'reset: [/forgot, { link: ./latest-mail }]  # under setPassword',
     ],
-    [has('setPassword', 'run'), "An admin's tool", 'setPassword: { admin: { run: ./set-password } }'],
+    [has('setPassword', 'run'), "An admin's tool", 'admin: { run: ./set-password }  # under setPassword'],
     [has('newAccount'), 'Signing up', 'newAccount: { signUp: /join }'],
     [has('keepPassword'), 'Saving a profile', 'keepPassword: { profile: /account }'],
     [searches.length > 0, 'Logs, mails and other tables', 'search: { log: cat app.log }'],

@@ -151,7 +151,10 @@ it('answers 422 for a refused password, 429 for a wait, and names a step that fa
   expect(await shop.ask()).toMatchObject({ status: 429, retryAfter: '9' });
   reply = { status: 404 };
   expect(await shop.ask()).toMatchObject({ status: 500, body: { code: 'step-failed' } });
-  expect(shop.obstacles).toEqual(['/account/password answered 404']);
+  expect(shop.obstacles).toEqual([
+    expect.stringContaining('the row did not change'),
+    '/account/password answered 404',
+  ]);
   reply = undefined;
 });
 
@@ -188,8 +191,8 @@ it("takes the integrations' settings", async () => {
 it('as a command, serves the token on loopback, survives a kill, and gives the account back when it stops', async () => {
   const shop = await openShop();
   const env = { ...ON, SALTEDHASHED_PASSWORD: FIRST, SALTEDHASHED_TOKEN: 'the-token' };
-  async function start() {
-    const child = spawnCli(['endpoint', shop.writeSiteFile(), '--port', '0'], { env });
+  async function start(more = {}) {
+    const child = spawnCli(['endpoint', shop.writeSiteFile(), '--port', '0'], { env: { ...env, ...more } });
     onTestFinished(() => child.kill('SIGKILL'));
     const [line] = await once(child.stdout, 'data');
     return { child, url: /http:\/\/127\.0\.0\.1:\d+/.exec(line)[0] };
@@ -200,7 +203,8 @@ it('as a command, serves the token on loopback, survives a kill, and gives the a
   killed.child.kill('SIGKILL');
   await once(killed.child, 'close');
 
-  const { child, url } = await start();
+  const { child, url } = await start({ SALTEDHASHED_SIGN_IN: 'false' });
+  expect(await verify(shop.user.stored, PASSWORD)).toBe(false);
   expect((await post(url, PASSWORD, { id: 'before' })).status).toBe(401);
   expect((await post(url, `${PASSWORD}2`)).status).toBe(200);
   child.kill('SIGTERM');

@@ -25,6 +25,7 @@ describe('a site file may be saved', () => {
   it.each([
     ['with a byte-order mark', `\ufeff${FILE}`],
     ['with CRLF', FILE.replaceAll('\n', '\r\n')],
+    ['with CR alone', FILE.replaceAll('\n', '\r')],
     ['in UTF-16LE', Buffer.from(`\ufeff${FILE}`, 'utf16le')],
     ['in UTF-16BE', Buffer.from(`\ufeff${FILE}`, 'utf16le').swap16()],
     ['in UTF-16 with no mark', Buffer.from(FILE, 'utf16le')],

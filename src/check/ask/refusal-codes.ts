@@ -26,8 +26,8 @@ const REFUSALS = {
   ],
   'account-not-made': [
     'the test account could not be made',
-    'Your users probably have required fields that the endpoint cannot fill. On Django, give their values in ' +
-      "SALTEDHASHED_ACCOUNT. Elsewhere, the server's log names the field.",
+    'Your users probably have required fields that the endpoint cannot fill. Give their values in SALTEDHASHED_ACCOUNT, ' +
+      "or as your product's set-up page says. The server's log may name the field.",
   ],
   'may-hold-pepper': [
     'it cannot show that the stored string holds no pepper',

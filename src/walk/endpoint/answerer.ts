@@ -67,6 +67,9 @@ export class Answerer {
   async start(): Promise<void> {
     await this.#account.takeOver();
     this.#mayWait = false;
+    // A run that was killed may have left a password that the caller knows.
+    const { signInIsOn, password } = this.terms;
+    if (!signInIsOn && this.#account.passwords.likeliest !== password) await this.#cover();
   }
 
   answer(password: string): Promise<Record<string, unknown>> {
@@ -119,9 +122,11 @@ export class Answerer {
   #refusalFor(obstacle: Obstacle): Refusal {
     const { reason, waitMs = WAITS.unaskedMs } = obstacle;
     if (reason === 'rate-limit') return new Refusal(429, undefined, 'The site makes us wait.', waitMs);
-    if (reason === 'untypable' || (reason === 'refused' && this.#account.isProven))
-      return new Refusal(422, 'password-refused', 'The site did not take this password.');
-    this.terms.onObstacle(obstacle);
+    const refused = reason === 'untypable' || (reason === 'refused' && this.#account.isProven);
+    // Until one change has worked, a refusal is more likely a mistake in the site file than a rule of the site's.
+    if (!refused || this.#account.passwords.likeliest === this.terms.password)
+      this.terms.onObstacle(obstacle);
+    if (refused) return new Refusal(422, 'password-refused', 'The site did not take this password.');
     return new Refusal(
       500,
       'step-failed',

@@ -18,7 +18,7 @@ export async function readSiteFile(path: string): Promise<Site> {
   });
   if (bytes.length > MAX_BYTES)
     throw new UsageError(`${path} is over ${MAX_BYTES / 1024} KiB, so it is no site file`);
-  const text = decodeText(bytes);
+  const text = decodeText(bytes).replace(/\r\n?/g, '\n');
   const wrongAt = (line: number, problem: string): UsageError =>
     new UsageError(`${path}, line ${line}: ${problem}.`);
   const garbled = text.split('\n').findIndex((line) => /^[^#]*\ufffd/.test(line));
