@@ -52,6 +52,7 @@ export async function populate(bench: Bench, plan: Plan): Promise<Population> {
     email: `owner${index}@example.com`,
     createdAt: now,
     suspended: false,
+    closing: false,
   }));
   await core.store.bulk.write('accounts', accounts);
 

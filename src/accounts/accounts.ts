@@ -1,12 +1,10 @@
 import type { Clock } from '../duration.js';
-import type { Sites } from '../sites/sites.js';
 import { type Account, newId } from '../store/records.js';
 import { DuplicateError, type Store } from '../store/store.js';
 import type { Teams } from './teams.js';
 
 interface Dependencies {
   store: Pick<Store, 'accounts' | 'credentials'>;
-  sites: Sites;
   teams: Teams;
   clock: Clock;
   /** `open`, or the addresses and `@domains` that may sign up. */
@@ -32,8 +30,15 @@ export class Accounts {
   async ensure(email: string): Promise<Account> {
     const { store, clock } = this.deps;
     const existing = await store.accounts.byEmail(email);
-    if (existing) return existing;
-    const account: Account = { id: newId(clock()), email, createdAt: clock(), suspended: false };
+    if (existing?.closing) await this.remove(existing);
+    else if (existing) return existing;
+    const account: Account = {
+      id: newId(clock()),
+      email,
+      createdAt: clock(),
+      suspended: false,
+      closing: false,
+    };
     try {
       await store.accounts.insert(account);
       return account;
@@ -43,19 +48,16 @@ export class Accounts {
     }
   }
 
-  /** Sites go first: if this is cut short, the owner can still sign in and finish it. */
-  async remove(account: Account): Promise<void> {
-    const { store, sites, teams } = this.deps;
-    const removeSites = async (): Promise<void> => {
-      for await (const site of sites.ownedBy(account.id)) await sites.remove(site);
-    };
-    await removeSites();
+  /** The first write shuts the account. The rest is safe to repeat, and to run twice at once. */
+  async remove({ id }: Account): Promise<void> {
+    const { store, teams } = this.deps;
+    await store.accounts.update(id, { closing: true });
+    const account = await store.accounts.get(id);
+    if (!account) return;
     await teams.forget(account);
     await store.credentials.removeOfSubject(account.email);
-    await store.credentials.removeOfSubject(account.id);
-    await store.accounts.remove(account.id);
-    // A request that was already under way may have added one.
-    await removeSites();
+    await store.credentials.removeOfSubject(id);
+    await store.accounts.remove(id);
   }
 
   #maySignUp(email: string): boolean {

@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { type Clock, DAY, isWithinTerm, MINUTE } from '../duration.js';
 import { Refusal } from '../sites/refusal.js';
+import { isOpen } from '../sites/rights.js';
 import { type Account, type Credential, newId } from '../store/records.js';
 import type { Store } from '../store/store.js';
 
@@ -33,7 +34,7 @@ export class Credentials {
   constructor(private readonly deps: { store: Pick<Store, 'accounts' | 'credentials'>; clock: Clock }) {}
 
   /** Returns the secret, which cannot be had again. */
-  async issue(kind: Kind, subject: string, label: string): Promise<string> {
+  async issue(kind: Kind, subject: string, label: string, readOnly = false): Promise<string> {
     const { store, clock } = this.deps;
     const { prefix, lifeMs } = KINDS[kind];
     const secret = prefix + randomBytes(32).toString('hex');
@@ -45,13 +46,14 @@ export class Credentials {
       digest: digestOf(secret),
       subject,
       label,
+      readOnly,
       createdAt,
       expiresAt,
     });
     return secret;
   }
 
-  async issueApiToken(accountId: string, typedName: string): Promise<string> {
+  async issueApiToken(accountId: string, typedName: string, { readOnly = false } = {}): Promise<string> {
     const name = typedName.trim();
     if (!/^\P{Cc}{1,60}$/u.test(name)) {
       throw new Refusal('invalid', 'Give the token a name of up to 60 characters.', { field: 'name' });
@@ -61,7 +63,7 @@ export class Credentials {
         field: 'name',
       });
     }
-    return this.issue('api-token', accountId, name);
+    return this.issue('api-token', accountId, name, readOnly);
   }
 
   async find(kind: Kind, secret: string): Promise<Credential | undefined> {
@@ -73,9 +75,10 @@ export class Credentials {
   async identify(kind: 'api-token' | 'session', secret: string): Promise<Caller | undefined> {
     const credential = await this.find(kind, secret);
     const account = credential && (await this.deps.store.accounts.get(credential.subject));
-    if (account?.suspended)
+    if (!credential || !isOpen(account)) return undefined;
+    if (account.suspended)
       throw new Refusal('forbidden', 'The operator of this service has suspended your account.');
-    return account && { account, credential };
+    return { account, credential };
   }
 
   async list(kind: Kind, subject: string): Promise<Credential[]> {

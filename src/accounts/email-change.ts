@@ -1,20 +1,20 @@
-import { describeDuration } from '../duration.js';
-import { Refusal, spendOrRefuse } from '../sites/refusal.js';
-import type { Quota } from '../store/quota.js';
+import type { Clock } from '../duration.js';
+import { limitReached, Refusal } from '../sites/refusal.js';
 import type { Account, Credential } from '../store/records.js';
 import { DuplicateError, type Store } from '../store/store.js';
 import type { Accounts } from './accounts.js';
-import { type Caller, type Credentials, LINK_LIFE_MS } from './credentials.js';
+import type { Caller, Credentials } from './credentials.js';
 import { mailboxOf, parseEmail } from './email.js';
-import type { Letters } from './letters.js';
+import type { Invitations } from './invitations.js';
+import type { Charge, Letters } from './letters.js';
 
 interface Dependencies {
-  store: Pick<Store, 'accounts' | 'credentials'>;
+  store: Pick<Store, 'accounts' | 'credentials' | 'alerts'>;
   accounts: Accounts;
   credentials: Credentials;
   letters: Letters;
-  quotas: { byAccount: Quota; byMailbox: Quota };
-  baseUrl: string;
+  invitations: Invitations;
+  clock: Clock;
 }
 
 /** Moves an account to another address. That takes both the new mailbox and a way into the account. */
@@ -23,31 +23,23 @@ export class EmailChange {
 
   /** Does the same whether or not the new address has an account. */
   async request(account: Account, typedEmail: string): Promise<void> {
-    const { accounts, credentials, letters, quotas, baseUrl } = this.deps;
+    const { accounts, credentials, letters } = this.deps;
     const email = parseEmail(typedEmail);
     const refuse = (message: string): Refusal => new Refusal('refused', message, { field: 'email' });
     if (email === account.email) throw refuse('That is the address of this account already.');
     if (!accounts.mayMoveTo(email)) throw refuse('The operator of this service does not allow that address.');
-    await spendOrRefuse(quotas.byAccount, account.id, 1, 'You have asked for several changes just now.');
-    await spendOrRefuse(
-      quotas.byMailbox,
-      mailboxOf(email),
-      1,
-      'That mailbox has had several links just now.',
-    );
+    const charges: Charge[] = [
+      ['emailChanges', account.id],
+      ['emailLinks', mailboxOf(email)],
+    ];
+    const exceeded = await letters.charge(charges);
+    if (exceeded?.name === 'emailChanges')
+      throw limitReached(exceeded, 'You have asked for several changes just now.');
+    if (exceeded) throw limitReached(exceeded, 'That mailbox has had several links just now.');
 
     await credentials.revokeAll('email-change', account.id);
     const secret = await credentials.issue('email-change', account.id, email);
-    const text = [
-      'To move your account to this address, open this link where you are signed in, and press the button:',
-      `${baseUrl}/account/email?token=${secret}`,
-      `It works once, for ${describeDuration(LINK_LIFE_MS)}. If you did not ask for it, you need do nothing.`,
-    ].join('\n\n');
-    letters.post('a link to change an address', async () => ({
-      to: email,
-      subject: 'Confirm your new address at SaltedHashed',
-      text,
-    }));
+    await letters.post({ kind: 'email-change', to: email, secret, accountId: account.id, charges });
   }
 
   /** The address that a link would move this account to. Does not spend it. */
@@ -56,9 +48,10 @@ export class EmailChange {
   }
 
   async confirm({ account, credential }: Caller, secret: string): Promise<Account> {
-    const { store, credentials, letters, baseUrl } = this.deps;
+    const { store, credentials, letters, invitations } = this.deps;
     const { id, label: email } = await this.#linkOf(account, secret);
     if (!(await credentials.revoke(id, account.id))) throw noSuchLink();
+    await invitations.hold(account);
     try {
       await store.accounts.update(account.id, { email });
     } catch (error) {
@@ -68,18 +61,30 @@ export class EmailChange {
         `${email} has an account of its own. Delete that one first, or invite it to your sites.`,
       );
     }
-    letters.post('the notice of a changed address', async () => ({
+    await letters.post({
+      kind: 'moved',
       to: account.email,
-      subject: 'Your SaltedHashed account has a new address',
-      text:
-        `Your account at ${baseUrl} has moved from ${account.email} to ${email}. Sign-in links and alerts now go there.\n\n` +
-        'If you did not do this, tell the operator of that service at once.',
-    }));
+      newEmail: email,
+      accountId: account.id,
+      charges: [],
+    });
 
     // The old mailbox may be in other hands, so what it opened is closed.
     await store.credentials.removeOfSubject(account.email);
     await credentials.revokeAll('session', account.id, credential.id);
+    await this.#readdressQueue(account);
     return { ...account, email };
+  }
+
+  async #readdressQueue({ id: recipientId, email: old }: Account): Promise<void> {
+    const { alerts } = this.deps.store;
+    const mail = { recipientId, channel: 'email' } as const;
+    // Alerts that the old mailbox put off need not wait.
+    await alerts.updateMatching({ ...mail, state: 'pending' }, { dueAt: this.deps.clock() });
+    // Those from schema 2 do not yet say where they went.
+    await alerts.updateMatching({ ...mail, state: 'delivered', sentTo: null }, { sentTo: old });
+    // Letters that still wait must be found if the account is deleted.
+    await alerts.updateMatching({ recipientId: old }, { recipientId });
   }
 
   /** A link that went to a mistyped address is of no use to whoever got it. */

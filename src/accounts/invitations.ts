@@ -1,18 +1,22 @@
-import { type Clock, DAY, describeDuration, isWithinTerm } from '../duration.js';
-import type { Mail } from '../net/mail.js';
-import { Refusal, spendOrRefuse } from '../sites/refusal.js';
+import type { Clock } from '../duration.js';
+import { limitReached, Refusal } from '../sites/refusal.js';
+import { accountClosed, requireRole, teamOf } from '../sites/rights.js';
 import type { SiteWriter } from '../sites/site-writer.js';
-import { teamOf } from '../sites/state.js';
+import { withInOutbox } from '../sites/state.js';
 import { readEach } from '../store/page.js';
-import type { Quota } from '../store/quota.js';
 import { type Account, type Invitation, newId, type Site } from '../store/records.js';
 import type { Store } from '../store/store.js';
-import type { Accounts } from './accounts.js';
 import { mailboxOf, parseEmail } from './email.js';
-import type { Letters } from './letters.js';
+import {
+  INVITATION_LIFE_MS,
+  isFor,
+  openInvitations,
+  sitesInviting,
+  withoutInvitationsFor,
+} from './invited.js';
+import type { Charge, Letters } from './letters.js';
 import type { Teams } from './teams.js';
 
-const LIFE_MS = 7 * DAY;
 /** Members and open invitations together. Each member is one more mail for every alert. */
 const MAX_COLLEAGUES = 20;
 /** Strangers can invite too, so what one address is shown has a bound. */
@@ -20,13 +24,16 @@ const MAX_SHOWN = 100;
 
 interface Dependencies {
   store: Pick<Store, 'accounts' | 'sites'>;
-  accounts: Accounts;
   teams: Teams;
   writer: SiteWriter;
   letters: Letters;
-  quotas: { byAccount: Quota; byMailbox: Quota };
-  baseUrl: string;
   clock: Clock;
+}
+
+/** An invitation as the site's team sees it. */
+export interface Sent extends Invitation {
+  /** Why its mail has not been delivered. */
+  mailError: string | undefined;
 }
 
 /** All that the invited address may know of a site. */
@@ -46,95 +53,127 @@ function noSuchInvitation(): never {
 export class Invitations {
   constructor(private readonly deps: Dependencies) {}
 
-  open({ invitations }: Site): Invitation[] {
-    const now = this.deps.clock();
-    return invitations.filter(({ expiresAt: end }) => isWithinTerm(now, { start: end - LIFE_MS, end }));
+  async open(site: Site): Promise<Sent[]> {
+    const { writer, letters, clock } = this.deps;
+    await writer.fileOutbox(site);
+    return Promise.all(
+      openInvitations(site, clock()).map(async (one) => ({
+        ...one,
+        mailError: await letters.errorOf(one.id),
+      })),
+    );
   }
 
   /** Nothing that is done before it returns depends on whether the address has an account. */
-  async send(site: Site, owner: Account, typedEmail: string): Promise<Invitation> {
-    const { teams, letters, quotas, clock } = this.deps;
-    teams.requireOwner(site, owner);
+  async send(site: Site, owner: Account, typedEmail: string): Promise<Sent> {
+    const { writer, letters, clock } = this.deps;
+    requireRole(site, owner, 'owner');
     const email = parseEmail(typedEmail);
-    const refuse = (message: string): Refusal => new Refusal('conflict', message, { field: 'email' });
-    if ((await teams.of(site)).some((person) => person.email === email))
-      throw refuse(`${email} has this site already.`);
-    await spendOrRefuse(
-      quotas.byAccount,
-      owner.id,
-      1,
-      `An account may send ${quotas.byAccount.rule.limit} invitations a day.`,
-    );
+    const byAccount: Charge = ['invitations', owner.id];
+    const byMailbox: Charge = ['invited', mailboxOf(email)];
+    const exceeded = await letters.charge([byAccount]);
+    if (exceeded)
+      throw limitReached(
+        exceeded,
+        `An account may send ${letters.limits.invitations.rule.limit} invitations a day.`,
+      );
 
-    const invitation = { id: newId(clock()), email, expiresAt: clock() + LIFE_MS };
-    await teams.changeAsOwner(site, owner, (latest) => {
-      const others = this.open(latest).filter((other) => other.email !== email);
-      if (latest.memberIds.length + others.length >= MAX_COLLEAGUES) {
-        throw refuse(`A site can have ${MAX_COLLEAGUES} members and invitations. Remove one first.`);
-      }
-      return { ...latest, invitations: [...others, invitation] };
+    // Past a mailbox's limit only the mail waits, so a stranger cannot block a colleague's invitation.
+    const waits = await letters.charge([byMailbox]);
+    const mailError = waits && letters.whyWaiting(waits);
+    const invitation = { id: newId(clock()), email, heldBy: null, expiresAt: clock() + INVITATION_LIFE_MS };
+    const letter = await letters.seal({
+      kind: 'invitation',
+      to: email,
+      siteId: site.id,
+      invitationId: invitation.id,
+      charges: waits ? [byMailbox] : [byAccount, byMailbox],
     });
-    letters.post('an invitation', () => this.#mail(site, owner, email));
-    return invitation;
+    try {
+      await writer.changeAs('owner', owner, site.id, async (latest) =>
+        withInOutbox(await this.#with(latest, invitation), {
+          alerts: [{ ...letter, lastError: mailError ?? null }],
+        }),
+      );
+    } catch (error) {
+      if (!waits) await letters.refund([byMailbox]);
+      throw error;
+    }
+    return { ...invitation, mailError };
   }
 
   async withdraw(site: Site, owner: Account, id: string): Promise<void> {
-    await this.deps.teams.changeAsOwner(site, owner, (latest) => this.#without(latest, id));
+    await this.deps.writer.changeAs('owner', owner, site.id, (latest) => this.#without(latest, id));
   }
 
-  async received({ email }: Account): Promise<Received[]> {
-    const received: Received[] = [];
-    for await (const [site, invitation] of this.#to(email)) {
+  async received(account: Account): Promise<Received[]> {
+    const received = new Map<string, Received>();
+    for await (const [site, invitation] of this.#for(account)) {
       const owner = await this.deps.store.accounts.get(site.accountId);
       if (owner && !owner.suspended)
-        received.push({ ...invitation, host: site.host, invitedBy: owner.email });
-      if (received.length === MAX_SHOWN) break;
+        received.set(site.id, { ...invitation, host: site.host, invitedBy: owner.email });
+      if (received.size === MAX_SHOWN) break;
     }
-    return received;
+    return [...received.values()];
   }
 
-  accept(account: Account, id: string): Promise<Site> {
-    return this.#answer(account, id, (site) =>
+  async accept(account: Account, id: string): Promise<Site> {
+    const joined = await this.#answer(account, id, (site) =>
       teamOf(site).includes(account.id) ? site : { ...site, memberIds: [...site.memberIds, account.id] },
     );
+    return (await this.deps.teams.forgetIfClosed(account)) ? accountClosed() : joined;
   }
 
   async decline(account: Account, id: string): Promise<void> {
     await this.#answer(account, id, (site) => site);
   }
 
-  async #answer({ email }: Account, id: string, change: (site: Site) => Site): Promise<Site> {
-    for await (const [site, invitation] of this.#to(email)) {
+  /**
+   * Ties the invitations to an account's address to the account itself, before it moves. They go on showing
+   * the old address: anyone can invite, and must not learn the new one that way.
+   */
+  async hold(account: Account): Promise<void> {
+    const { store, writer } = this.deps;
+    const held = (one: Invitation): Invitation =>
+      isFor(account, one) ? { ...one, heldBy: account.id } : one;
+    for await (const { id } of readEach((range) => store.sites.inviting(account.email, range)))
+      await writer.change(id, (site) => ({ ...site, invitations: site.invitations.map(held) }));
+  }
+
+  /** An answer ends every invitation that the account has to that site. */
+  async #answer(account: Account, id: string, change: (site: Site) => Site): Promise<Site> {
+    for await (const [site, invitation] of this.#for(account)) {
       if (invitation.id !== id) continue;
-      const changed = await this.deps.writer.change(site.id, (latest) => change(this.#without(latest, id)));
+      const changed = await this.deps.writer.change(site.id, (latest) =>
+        change(withoutInvitationsFor(account, this.#without(latest, id))),
+      );
       if (changed) return changed;
     }
     return noSuchInvitation();
   }
 
-  async *#to(email: string): AsyncIterable<[Site, Invitation]> {
-    for await (const site of readEach((range) => this.deps.store.sites.inviting(email, range))) {
-      const invitation = this.open(site).find((one) => one.email === email);
-      if (invitation) yield [site, invitation];
+  async *#for(account: Account): AsyncIterable<[Site, Invitation]> {
+    const { store, clock } = this.deps;
+    for await (const site of sitesInviting(account, store.sites)) {
+      for (const one of openInvitations(site, clock())) if (isFor(account, one)) yield [site, one];
     }
   }
 
-  #without(site: Site, id: string): Site {
-    const open = this.open(site);
-    if (!open.some((one) => one.id === id)) noSuchInvitation();
-    return { ...site, invitations: open.filter((one) => one.id !== id) };
+  async #with(site: Site, invitation: Invitation): Promise<Site> {
+    const { teams, clock } = this.deps;
+    const { email } = invitation;
+    const refuse = (message: string): Refusal => new Refusal('conflict', message, { field: 'email' });
+    if ((await teams.of(site)).some((person) => person.email === email))
+      throw refuse(`${email} has this site already.`);
+    const others = openInvitations(site, clock()).filter((other) => other.email !== email);
+    if (site.memberIds.length + others.length >= MAX_COLLEAGUES)
+      throw refuse(`A site can have ${MAX_COLLEAGUES} members and invitations. Remove one first.`);
+    return { ...site, invitations: [...others, invitation] };
   }
 
-  /** Past a mailbox's limit only the mail is held back, so a stranger cannot block a colleague's invitation. */
-  async #mail({ host }: Site, owner: Account, email: string): Promise<Mail | undefined> {
-    const { accounts, quotas, baseUrl } = this.deps;
-    if (!(await accounts.admits(email)) || (await quotas.byMailbox.spend(mailboxOf(email))).exceeded)
-      return undefined;
-    const text = [
-      `${owner.email} invites you to help manage ${host} at SaltedHashed, and to get its alerts.`,
-      `To accept, sign in as ${email} within ${describeDuration(LIFE_MS)}:\n${baseUrl}/dashboard`,
-      'If you do not know them, you need do nothing.',
-    ].join('\n\n');
-    return { to: email, subject: 'An invitation to a site at SaltedHashed', text };
+  #without(site: Site, id: string): Site {
+    const open = openInvitations(site, this.deps.clock());
+    if (!open.some((one) => one.id === id)) noSuchInvitation();
+    return { ...site, invitations: open.filter((one) => one.id !== id) };
   }
 }

@@ -1,22 +1,32 @@
 import type { Clock } from '../duration.js';
+import { farewellsOf } from '../sites/farewell.js';
 import { handOverNotice } from '../sites/notices.js';
 import { Refusal } from '../sites/refusal.js';
+import { isOpen, noSuchSite, requireRole, teamOf } from '../sites/rights.js';
 import type { SiteWriter } from '../sites/site-writer.js';
-import { noSuchSite } from '../sites/sites.js';
-import { teamOf, withNotice } from '../sites/state.js';
+import { withNotice } from '../sites/state.js';
 import { readEach } from '../store/page.js';
 import type { Account, Site } from '../store/records.js';
 import { DuplicateError, type Store } from '../store/store.js';
+import type { Vault } from '../store/vault.js';
+import { eraseFromAlerts } from './erasure.js';
+import { sitesInviting, withoutInvitationsFor } from './invited.js';
+import type { Suspensions } from './suspensions.js';
 
 interface Dependencies {
-  store: Pick<Store, 'accounts' | 'sites'>;
+  store: Pick<Store, 'accounts' | 'sites' | 'alerts'>;
   writer: SiteWriter;
+  suspensions: Suspensions;
+  vault: Vault;
   clock: Clock;
   maxPerAccount: number;
 }
 
+function noSuchMember(): never {
+  throw new Refusal('not-found', 'The site has no such member.');
+}
+
 function withoutMember(site: Site, accountId: string): Site {
-  if (!site.memberIds.includes(accountId)) throw new Refusal('not-found', 'The site has no such member.');
   return { ...site, memberIds: site.memberIds.filter((id) => id !== accountId) };
 }
 
@@ -27,69 +37,83 @@ export class Teams {
   /** The owner comes first. */
   async of(site: Site): Promise<Account[]> {
     const accounts = await Promise.all(teamOf(site).map((id) => this.deps.store.accounts.get(id)));
-    return accounts.filter((account) => account !== undefined);
+    return accounts.filter(isOpen);
   }
 
-  requireOwner(site: Site, { id }: Account): void {
-    if (site.accountId !== id) throw new Refusal('forbidden', "Only the site's owner can do that.");
-  }
-
-  async changeAsOwner(site: Site, owner: Account, change: (latest: Site) => Site): Promise<Site> {
-    const changed = await this.deps.writer.change(site.id, (latest) => {
-      this.requireOwner(latest, owner);
-      return change(latest);
-    });
-    return changed ?? noSuchSite();
-  }
-
-  /** The owner may remove anyone else, and a member may leave. */
-  async remove(site: Site, caller: Account, memberId: string): Promise<void> {
-    await this.deps.writer.change(site.id, (latest) => {
-      if (memberId !== caller.id) this.requireOwner(latest, caller);
+  /** The owner may remove anyone else, and a member may leave. No invitation is left as a way back. */
+  async remove(site: Site, by: Account, memberId: string): Promise<void> {
+    const { store, writer } = this.deps;
+    await writer.changeAs(memberId === by.id ? 'member' : 'owner', by, site.id, async (latest) => {
       if (memberId === latest.accountId) {
         throw new Refusal('conflict', 'The owner cannot leave. Hand the site over first, or delete it.');
       }
-      return withoutMember(latest, memberId);
+      if (!latest.memberIds.includes(memberId)) noSuchMember();
+      const member = await store.accounts.get(memberId);
+      return withoutMember(member ? withoutInvitationsFor(member, latest) : latest, memberId);
     });
   }
 
   /** A member becomes the owner, and the owner a member. The proof, the pass and the secret stay. */
   async handOver(site: Site, owner: Account, memberId: string): Promise<Site> {
-    const { store, clock, maxPerAccount } = this.deps;
-    this.requireOwner(site, owner);
-    const heir = site.memberIds.includes(memberId) && (await store.accounts.get(memberId));
-    if (!heir) throw new Refusal('not-found', 'The site has no such member.');
+    const { store, writer, suspensions, clock, maxPerAccount } = this.deps;
+    requireRole(site, owner, 'owner');
+    const heir = site.memberIds.includes(memberId) ? await store.accounts.get(memberId) : undefined;
+    if (!isOpen(heir)) noSuchMember();
     const refuse = (reason: string): Refusal =>
       new Refusal('conflict', `${heir.email} cannot take the site: ${reason}.`);
     if (heir.suspended) throw refuse('their account is suspended');
     if ((await store.sites.countOfAccount(heir.id)) >= maxPerAccount)
       throw refuse(`they own ${maxPerAccount} already`);
 
-    return this.changeAsOwner(site, owner, (latest) => {
-      const memberIds = [owner.id, ...withoutMember(latest, heir.id).memberIds];
-      return withNotice(
-        { ...latest, accountId: heir.id, memberIds },
-        handOverNotice(latest, owner, heir),
-        clock(),
-      );
-    }).catch((error) => {
-      throw error instanceof DuplicateError
-        ? refuse(`they must first delete their own ${site.baseUrl}`)
-        : error;
-    });
+    const handed = await writer
+      .changeAs('owner', owner, site.id, (latest) => {
+        if (!latest.memberIds.includes(heir.id)) noSuchMember();
+        const memberIds = [owner.id, ...withoutMember(latest, heir.id).memberIds];
+        const notice = handOverNotice(latest, owner, heir);
+        return withNotice({ ...latest, accountId: heir.id, memberIds }, notice, clock());
+      })
+      .catch((error) => {
+        throw error instanceof DuplicateError
+          ? refuse(`they must first delete their own ${site.baseUrl}`)
+          : error;
+      });
+    for (const account of [owner, heir]) await this.forgetIfClosed(account);
+    return (await suspensions.enforce(handed)) ?? noSuchSite();
   }
 
-  /** Takes an account that is being deleted off other people's sites. */
-  async forget({ id, email }: Account): Promise<void> {
-    const { store, writer } = this.deps;
-    const forgotten = (site: Site): Site => ({
-      ...site,
-      memberIds: site.memberIds.filter((memberId) => memberId !== id),
-      invitations: site.invitations.filter((invitation) => invitation.email !== email),
-    });
-    for await (const site of readEach((range) => store.sites.ofMember(id, range)))
-      await writer.change(site.id, forgotten);
-    for await (const site of readEach((range) => store.sites.inviting(email, range)))
-      await writer.change(site.id, forgotten);
+  /**
+   * Follows each write that gives an account a role. A deletion marks the account before it looks for its
+   * sites, so when the two come together, at least one sees the other. True if the account was closed.
+   */
+  async forgetIfClosed(account: Account): Promise<boolean> {
+    if (isOpen(await this.deps.store.accounts.get(account.id))) return false;
+    await this.forget(account);
+    return true;
+  }
+
+  /** Deletes the sites of an account that is closing, and takes it off other people's sites and alerts. */
+  async forget(account: Account): Promise<void> {
+    const { store, writer, clock } = this.deps;
+    for await (const { id } of sitesInviting(account, store.sites))
+      await writer.change(id, (latest) => withoutInvitationsFor(account, latest));
+    for (const listing of [store.sites.ofMember, store.sites.ofAccount]) {
+      for await (const { id } of readEach((range) => listing(account.id, range)))
+        await this.#drop(account, id);
+    }
+    await eraseFromAlerts(store.alerts, account, clock());
+  }
+
+  /** A hand-over may change the account's role at any moment, so each write is made only for the role that it suits. */
+  async #drop(account: Account, siteId: string): Promise<void> {
+    const { store, writer, vault, clock } = this.deps;
+    const deleted = await writer.remove(siteId, clock(), (latest) =>
+      latest.accountId === account.id ? farewellsOf(latest, 'account-deleted', vault, clock()) : undefined,
+    );
+    if (deleted) return;
+    await writer.change(siteId, (latest) =>
+      latest.memberIds.includes(account.id) ? withoutMember(latest, account.id) : undefined,
+    );
+    const site = await store.sites.get(siteId);
+    if (site && teamOf(site).includes(account.id)) await this.#drop(account, siteId);
   }
 }

@@ -4,21 +4,21 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Command } from 'commander';
 import { type Running, startService, stopOnSignal } from '../service/process.js';
-import type { Site } from '../store/records.js';
+import type { Account, Site } from '../store/records.js';
 import { publicLinks } from '../web/site-links.js';
 import { ENDPOINT_PATH, SAMPLES, type Sample, startSample } from './demo/sample-sites.js';
 
 const OWNER = 'demo@example.com';
 
 /** Takes a sample the way of any site: registered, proven, and checked by the scheduler. */
-async function checked(sample: Sample, accountId: string, { core, service }: Running): Promise<Site> {
+async function checked(sample: Sample, owner: Account, { core, service }: Running): Promise<Site> {
   const { url, publishToken } = await startSample(sample);
-  let site = await core.sites.register(accountId, { baseUrl: url, endpointPath: ENDPOINT_PATH });
+  let site = await core.sites.register(owner.id, { baseUrl: url, endpointPath: ENDPOINT_PATH });
   publishToken(site.ownershipToken);
-  await service.web?.proofs.prove(site);
+  await service.web?.proofs.prove(site, owner);
   while (!site.latestCheck) {
     await sleep(100);
-    site = await core.sites.managed(accountId, site.id);
+    site = await core.sites.managed(owner.id, site.id);
   }
   return site;
 }
@@ -43,7 +43,7 @@ async function runDemo(): Promise<void> {
 
   const owner = await core.accounts.ensure(OWNER);
   const rows = SAMPLES.map(async (sample) => {
-    const { host, latestCheck } = await checked(sample, owner.id, running);
+    const { host, latestCheck } = await checked(sample, owner, running);
     const result = [latestCheck?.outcome, latestCheck?.grade].join(' ');
     return `  ${sample.name.padEnd(13)} ${result.padEnd(12)} ${publicLinks(core.config, host).statusUrl}`;
   });

@@ -1,5 +1,7 @@
+import type { Accounts } from '../accounts/accounts.js';
 import { CLOCK_SKEW_MS, type Clock, DAY, MINUTE } from '../duration.js';
 import { afterExpiry, withPassEndingBy } from '../sites/expiry.js';
+import { afterReminder, REMINDER_INTERVAL_MS } from '../sites/reminders.js';
 import type { SiteWriter } from '../sites/site-writer.js';
 import { PASS_LIFE_IN_INTERVALS } from '../sites/visibility.js';
 import type { Store } from '../store/store.js';
@@ -16,6 +18,7 @@ const TOMBSTONE_LIFE_MS = 10 * MINUTE;
 interface Dependencies {
   store: Store;
   writer: SiteWriter;
+  accounts: Accounts;
   clock: Clock;
   retentionMs: number;
   intervalMs: number;
@@ -43,6 +46,22 @@ export class Housekeeping {
     return sites.length === SITE_BATCH;
   }
 
+  async remind(): Promise<boolean> {
+    const { store, writer, clock } = this.deps;
+    const now = clock();
+    const sites = await store.sites.withReminder({ after: 0, by: now }, SITE_BATCH);
+    for (const { id } of sites) await writer.change(id, (site) => afterReminder(site, now));
+    return sites.length === SITE_BATCH;
+  }
+
+  /** Finishes the work of a process that died while it deleted an account. */
+  async closeAccounts(): Promise<boolean> {
+    const { store, accounts } = this.deps;
+    const [account] = await store.accounts.closing(1);
+    if (account) await accounts.remove(account);
+    return account !== undefined;
+  }
+
   async prune(): Promise<boolean> {
     const { store, clock, retentionMs } = this.deps;
     const now = clock();
@@ -62,6 +81,7 @@ export class Housekeeping {
       await this.#pullInPasses(now),
       await this.#pullInDueTimes(now),
       await this.#pullInAlerts(now),
+      await this.#pullInReminders(now),
     ];
     return more.includes(true);
   }
@@ -95,6 +115,19 @@ export class Housekeeping {
       await store.alerts.update(alert, { dueAt, touchedAt: now, createdAt: Math.min(alert.createdAt, now) });
     }
     return alerts.length === SITE_BATCH;
+  }
+
+  async #pullInReminders(now: number): Promise<boolean> {
+    const { store, writer, intervalMs } = this.deps;
+    const end = now + Math.max(REMINDER_INTERVAL_MS, intervalMs);
+    const tooLate = { after: end + CLOCK_SKEW_MS, by: Number.MAX_SAFE_INTEGER };
+    const sites = await store.sites.withReminder(tooLate, SITE_BATCH);
+    for (const { id } of sites)
+      await writer.change(id, (site) => ({
+        ...site,
+        remindAt: site.remindAt && Math.min(site.remindAt, end),
+      }));
+    return sites.length === SITE_BATCH;
   }
 
   async #pullInDueTimes(now: number): Promise<boolean> {

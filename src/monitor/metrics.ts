@@ -13,7 +13,7 @@ export class Metrics {
   readonly postponed = this.#counter('checks_postponed_total', 'Checks put off with no blame on the site.', [
     'reason',
   ]);
-  readonly alerts = this.#counter('alert_attempts_total', 'Attempts to deliver an alert.', [
+  readonly alerts = this.#counter('alert_attempts_total', 'Attempts to deliver an alert or a letter.', [
     'channel',
     'result',
   ]);
@@ -24,7 +24,7 @@ export class Metrics {
       const dueAt = await store.schedule.earliestDueAt();
       return dueAt === undefined ? 0 : Math.max(0, clock() - dueAt) / SECOND;
     });
-    this.gauge('alert_backlog', 'Alerts that are neither delivered nor given up.', () =>
+    this.gauge('alert_backlog', 'Alerts and letters that are neither delivered nor given up.', () =>
       store.alerts.backlog(),
     );
   }

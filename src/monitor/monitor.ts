@@ -25,8 +25,16 @@ export class Monitor {
     const { housekeeping, log } = deps;
     const chore = (work: () => Promise<boolean>): Pump =>
       new Pump(work, (error) => log.error({ err: error }, 'housekeeping failed'));
-    this.#eachSecond = [chore(() => housekeeping.fileOutboxes()), chore(() => housekeeping.endPasses())];
-    this.#eachMinute = [chore(() => housekeeping.pullInDates()), chore(() => housekeeping.prune())];
+    this.#eachSecond = [
+      chore(() => housekeeping.fileOutboxes()),
+      chore(() => housekeeping.endPasses()),
+      chore(() => housekeeping.remind()),
+    ];
+    this.#eachMinute = [
+      chore(() => housekeeping.pullInDates()),
+      chore(() => housekeeping.prune()),
+      chore(() => housekeeping.closeAccounts()),
+    ];
     this.#ticker = new Ticker({ onSecond: () => this.onSecond(), onMinute: () => this.onMinute() }, log);
   }
 

@@ -16,6 +16,8 @@ export interface Mailer {
   readonly kind: 'smtp' | 'console';
   /** Rejects with a `MailError`. */
   send(mail: Mail): Promise<void>;
+  /** Connects and signs in as `send` would, and sends nothing. */
+  verify(): Promise<void>;
 }
 
 const TIMEOUTS = {
@@ -32,18 +34,28 @@ function greetingName(...candidates: (string | undefined)[]): string {
   return candidates.find((name = '') => /^[a-z\d.-]+\.[a-z][a-z\d-]*$/i.test(name)) ?? hostname();
 }
 
+function throwMailError(fault: object): never {
+  throw new MailError(fault);
+}
+
 /** Options in the URL's query, such as `name` and `requireTLS`, go to nodemailer and win over ours. */
 export function smtpMailer(url: string, from: string, baseUrl?: string): Mailer {
   const domain = /@([^@>]+)>?$/.exec(from)?.[1];
   const name = greetingName(baseUrl && new URL(baseUrl).hostname, domain);
   let transport: Promise<Transporter> | undefined;
+  function transporter(): Promise<Transporter> {
+    transport ??= import('nodemailer').then(({ createTransport }) =>
+      createTransport({ ...TIMEOUTS, name, url: new URL(url).href }),
+    );
+    return transport;
+  }
   return {
     kind: 'smtp',
+    async verify() {
+      await (await transporter()).verify().catch(throwMailError);
+    },
     async send({ to, subject, text, messageId }) {
-      transport ??= import('nodemailer').then(({ createTransport }) =>
-        createTransport({ ...TIMEOUTS, name, url: new URL(url).href }),
-      );
-      const sending = (await transport).sendMail({
+      const sending = (await transporter()).sendMail({
         from,
         to: { name: '', address: to },
         subject,
@@ -51,9 +63,7 @@ export function smtpMailer(url: string, from: string, baseUrl?: string): Mailer 
         messageId: messageId && `<${messageId}@${domain}>`,
         headers: { 'auto-submitted': 'auto-generated' },
       });
-      await sending.catch((fault) => {
-        throw new MailError(fault);
-      });
+      await sending.catch(throwMailError);
     },
   };
 }
@@ -62,6 +72,7 @@ export function smtpMailer(url: string, from: string, baseUrl?: string): Mailer 
 export function consoleMailer(print: (text: string) => void): Mailer {
   return {
     kind: 'console',
+    async verify() {},
     async send({ to, subject, text }) {
       const mail = `--- Mail for ${to} (SMTP_URL is not set) ---\n${subject}\n\n${text}\n---\n`;
       print(mail.replace(/[^\P{Cc}\n]|\p{Cf}/gu, '\uFFFD'));

@@ -37,8 +37,17 @@ export function buildCore(config: Config, { store, vault }: Storage, clock: Cloc
     quotas: { hashing: hashingBudget, testAlerts: quota('test-alerts', 10, HOUR) },
     allowPrivate: config.allowPrivateTargets,
     maxPerAccount: config.maxSitesPerAccount,
+    intervalMs: config.checkIntervalMs,
   });
-  const teams = new Teams({ store, writer, clock, maxPerAccount: config.maxSitesPerAccount });
+  const suspensions = new Suspensions({ store, sites, writer, clock });
+  const teams = new Teams({
+    store,
+    writer,
+    suspensions,
+    vault,
+    clock,
+    maxPerAccount: config.maxSitesPerAccount,
+  });
   return {
     config,
     store,
@@ -49,9 +58,9 @@ export function buildCore(config: Config, { store, vault }: Storage, clock: Cloc
     writer,
     sites,
     teams,
-    accounts: new Accounts({ store, sites, teams, clock, signUp: config.signUp }),
+    accounts: new Accounts({ store, teams, clock, signUp: config.signUp }),
     credentials: new Credentials({ store, clock }),
-    suspensions: new Suspensions({ store, sites, writer, clock }),
+    suspensions,
   };
 }
 

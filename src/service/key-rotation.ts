@@ -39,11 +39,20 @@ async function reseal(site: Site, vault: Vault, writer: SiteWriter): Promise<boo
   return true;
 }
 
+async function resealQueue({ alerts }: Store, vault: Vault): Promise<void> {
+  for await (const waiting of readEach((range) => alerts.matching({ settledAt: null }, range))) {
+    if (waiting.siteId !== null || !waiting.sealed) continue;
+    const { id, sealed } = waiting;
+    await alerts.updateMatching({ id, sealed }, { sealed: await vault.resealed(sealed) });
+  }
+}
+
 /** With no key given, makes one and keeps it in the key file. Returns how many sites were sealed again. */
 export async function rotateKey(store: Store, config: Config, givenKey: string | undefined): Promise<number> {
   const vault = await switchKey(store, config, givenKey);
   const writer = new SiteWriter(store);
   let count = 0;
   for await (const site of readEach(store.sites.list)) if (await reseal(site, vault, writer)) count += 1;
+  await resealQueue(store, vault);
   return count;
 }

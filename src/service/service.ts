@@ -35,8 +35,12 @@ export async function buildService(core: Core, role: Role, surroundings: Surroun
   const metrics = new Metrics(store, clock);
   const monitor =
     role === 'web' ? undefined : (await import('./worker.js')).buildWorker(core, outside, metrics);
+  const post =
+    role === 'worker'
+      ? undefined
+      : (await import('./post-office.js')).buildPostOffice(core, outside, metrics);
   const web =
-    role === 'worker' ? undefined : await (await import('./web.js')).buildWebServices(core, outside, metrics);
+    post && (await (await import('./web.js')).buildWebServices(core, outside, metrics, post.letters));
 
   const app = newServer(config);
   if (web) (await import('../web/app.js')).mountApp(app, web);
@@ -44,10 +48,7 @@ export async function buildService(core: Core, role: Role, surroundings: Surroun
 
   async function closeServer(): Promise<void> {
     const closed = app.close();
-    await waitAtMost(
-      GRACE_MS,
-      closed.then(() => web?.letters.idle()),
-    );
+    await waitAtMost(GRACE_MS, closed);
     app.server.closeAllConnections();
     await closed;
   }
@@ -59,10 +60,11 @@ export async function buildService(core: Core, role: Role, surroundings: Surroun
     monitor,
     start() {
       web?.board.start();
+      post?.start();
       monitor?.start();
     },
     async stop() {
-      await Promise.all([closeServer(), monitor?.stop(graceMs), web?.board.stop()]);
+      await Promise.all([closeServer(), monitor?.stop(graceMs), post?.stop(graceMs), web?.board.stop()]);
       await store.close();
     },
   };

@@ -1,9 +1,9 @@
 import { EmailChange } from '../accounts/email-change.js';
 import { Invitations } from '../accounts/invitations.js';
-import { Letters } from '../accounts/letters.js';
+import type { Letters } from '../accounts/letters.js';
 import type { Oidc } from '../accounts/oidc.js';
 import { SignIn } from '../accounts/sign-in.js';
-import { DAY, HOUR, MINUTE } from '../duration.js';
+import { MINUTE } from '../duration.js';
 import type { Metrics } from '../monitor/metrics.js';
 import { PassBoard } from '../sites/pass-board.js';
 import { Proofs } from '../sites/proofs.js';
@@ -19,17 +19,22 @@ async function buildOidc({ config }: Core, outside: Outside): Promise<Oidc | und
   return new Oidc(config.oidc, `${config.baseUrl}/sign-in/oidc/callback`, outside.trustedOutbound);
 }
 
-export async function buildWebServices(core: Core, outside: Outside, metrics: Metrics): Promise<Services> {
+export async function buildWebServices(
+  core: Core,
+  outside: Outside,
+  metrics: Metrics,
+  letters: Letters,
+): Promise<Services> {
   const { config, store, vault, writer, clock, quota, sites, teams, accounts, credentials, suspensions } =
     core;
-  const { log, mailer } = outside;
+  const { log } = outside;
 
   const board = new PassBoard({ passes: store.passes, clock, log });
   writer.on('writing', (host, write) => board.touched(host, write));
   const searchFor = (accountId: string): TokenSearch =>
     new TokenSearch(outside.outboundFor('proofs', accountId), outside.resolveTxt);
-  const letters = new Letters({ mailer, log });
-  const shared = { ...core, letters, baseUrl: config.baseUrl };
+  const shared = { ...core, letters };
+  const invitations = new Invitations(shared);
 
   return {
     config,
@@ -40,7 +45,6 @@ export async function buildWebServices(core: Core, outside: Outside, metrics: Me
     teams,
     accounts,
     credentials,
-    letters,
     board,
     ping: store.ping,
     cookieKey: vault.cookieKey,
@@ -53,15 +57,9 @@ export async function buildWebServices(core: Core, outside: Outside, metrics: Me
       searchFor,
       clock,
     }),
-    signIn: new SignIn({ ...shared, linksPerRecipient: quota('links', 5, 15 * MINUTE) }),
-    invitations: new Invitations({
-      ...shared,
-      quotas: { byAccount: quota('invitations', 30, DAY), byMailbox: quota('invited', 5, DAY) },
-    }),
-    emailChange: new EmailChange({
-      ...shared,
-      quotas: { byAccount: quota('email-changes', 5, HOUR), byMailbox: quota('email-links', 5, 15 * MINUTE) },
-    }),
+    signIn: new SignIn(shared),
+    invitations,
+    emailChange: new EmailChange({ ...shared, invitations }),
     oidc: await buildOidc(core, outside),
   };
 }

@@ -1,6 +1,6 @@
 import { DAY } from '../duration.js';
 import { HashGate } from '../hashes/gate.js';
-import { emailChannel, webhookChannel } from '../monitor/alerts/channels.js';
+import { emailChannel, webhookChannel } from '../monitor/alerts/alert-channels.js';
 import { Courier } from '../monitor/alerts/courier.js';
 import { OwnNetwork } from '../monitor/checks/own-network.js';
 import { Scheduler } from '../monitor/checks/scheduler.js';
@@ -45,8 +45,8 @@ export function buildWorker(core: Core, outside: Outside, metrics: Metrics): Mon
     hashingSlots: gate.slots,
   });
   const channels = [
-    emailChannel({ mailer, accounts: store.accounts, baseUrl }),
-    webhookChannel({ outboundFor: watched('webhooks'), vault, baseUrl, clock }),
+    emailChannel({ ...shared, mailer, baseUrl }),
+    webhookChannel({ ...shared, outboundFor: watched('webhooks'), baseUrl }),
   ];
 
   metrics.gauge('hash_queue', 'Hashes that wait for a slot.', () => gate.waiting);
@@ -58,6 +58,6 @@ export function buildWorker(core: Core, outside: Outside, metrics: Metrics): Mon
     ...shared,
     scheduler,
     couriers: channels.map((channel) => new Courier(channel, shared)),
-    housekeeping: new Housekeeping({ ...shared, retentionMs }),
+    housekeeping: new Housekeeping({ ...shared, accounts: core.accounts, retentionMs }),
   });
 }

@@ -1,7 +1,7 @@
 // The words of the alerts that no check's report explains. `news.ts` has those that one does.
 import type { Finding } from '../check/report.js';
 import { type TitledFinding, titleOf } from '../check/titles.js';
-import type { Account, AlertEvent, Notice, Pass, Site } from '../store/records.js';
+import type { Account, AlertEvent, Check, Notice, Pass, Site } from '../store/records.js';
 
 const OWN_TITLES = new Map([
   ['token-gone', 'The ownership token is gone'],
@@ -9,6 +9,9 @@ const OWN_TITLES = new Map([
   ['superseded', 'Another of your sites has proven the host'],
   ['released', 'The operator has released the host'],
   ['pass-expired', 'No check renewed the pass in time'],
+  ['address-unproven', 'The site is not being checked'],
+  ['site-deleted', 'Its owner deleted it'],
+  ['account-deleted', 'Its owner deleted their account'],
   ['sign-in-not-tried', 'Sign-in was not tried'],
 ]);
 
@@ -81,8 +84,62 @@ export function expiryNotice(site: Site, { grade }: Pass): Notice {
   };
 }
 
+/** For a title that holds people's addresses. Each must be a word of its own, so that it can be taken out. */
+function noticeNaming(people: Account[], event: AlertEvent, title: string): Notice {
+  return { ...plainNotice(event, title, []), named: people.map(({ id, email }) => ({ id, email })) };
+}
+
 export function handOverNotice(site: Site, from: Account, to: Account): Notice {
-  return plainNotice('handed-over', `${site.host}: ${from.email} has handed the site to ${to.email}`, []);
+  return noticeNaming(
+    [from, to],
+    'handed-over',
+    `${site.host}: ${from.email} has handed the site to ${to.email}`,
+  );
+}
+
+/** Nothing, unless the change can stop the checks or keep alerts from arriving. */
+export function memberNotice(before: Site, after: Site, member: Account): Notice | undefined {
+  const changed = (field: keyof Site): boolean => before[field] !== after[field];
+  const deeds = [
+    changed('baseUrl') && `changed the address to ${after.baseUrl}`,
+    (changed('sealedWebhookUrl') || (after.sealedWebhookUrl && changed('webhookFormat'))) &&
+      `${after.sealedWebhookUrl ? 'changed' : 'removed'} the webhook`,
+    changed('paused') && after.paused && 'paused the checks',
+    changed('reminders') && !after.reminders && 'turned reminders off',
+  ].filter(Boolean);
+  if (deeds.length === 0) return undefined;
+  return noticeNaming(
+    [member],
+    'changed-by-member',
+    `${before.host}: ${member.email} ${deeds.join(', and ')}`,
+  );
+}
+
+export function unprovenAddressNotice(site: Site): Notice {
+  return plainNotice('address-unproven', `${site.host}: the new address has not been proven`, [
+    {
+      code: 'address-unproven',
+      message: `The address was changed to ${site.baseUrl}. Until that is proven, there is no check and no pass.`,
+      fix: 'Publish the ownership token there and press “Look for the token”, or change the address back.',
+    },
+  ]);
+}
+
+export function reminderNotice({ host }: Site, { outcome, grade, findings }: Check): Notice {
+  const state = outcome === 'failed' ? `failing, with grade ${grade}` : outcome;
+  return { ...plainNotice('reminder', `${host}: still ${state}`, findings), outcome, grade };
+}
+
+export type DeletionCause = 'site-deleted' | 'account-deleted';
+
+export function deletionNotice(site: Site, cause: DeletionCause): Notice {
+  return plainNotice('deleted', `${site.host}: the site was deleted`, [
+    {
+      code: cause,
+      message: 'It is no longer checked, its history is gone, and its badge says “not confirmed”.',
+      fix: 'If it should still be checked, add it again.',
+    },
+  ]);
 }
 
 export function testNotice(site: Site): Notice {

@@ -1,12 +1,12 @@
 import { type Clock, MINUTE } from '../duration.js';
 import { PostponedError } from '../net/outbound.js';
-import type { ProofMethod, Site } from '../store/records.js';
+import type { Account, ProofMethod, Site } from '../store/records.js';
 import { DuplicateError, type Store } from '../store/store.js';
 import { lapsed } from './lapse.js';
 import { Refusal } from './refusal.js';
+import { noSuchSite, teamOf } from './rights.js';
 import { withCheckRequested } from './schedule.js';
 import type { SiteWriter } from './site-writer.js';
-import { noSuchSite } from './sites.js';
 import { isCheckable } from './state.js';
 import type { TokenSearch } from './token-search.js';
 
@@ -24,9 +24,9 @@ interface Dependencies {
 export class Proofs {
   constructor(private readonly deps: Dependencies) {}
 
-  async prove(site: Site): Promise<Site> {
+  async prove(site: Site, by: Account): Promise<Site> {
     try {
-      return await this.#prove(site);
+      return await this.#prove(site, by);
     } catch (error) {
       if (error instanceof DuplicateError)
         throw new Refusal('refused', 'Another account has just proven this host.');
@@ -37,7 +37,7 @@ export class Proofs {
     }
   }
 
-  async #prove(site: Site): Promise<Site> {
+  async #prove(site: Site, by: Account): Promise<Site> {
     const { store, writer, enforceSuspensions, searchFor, clock } = this.deps;
     const sighting = await searchFor(site.accountId).everywhere(site);
     if (sighting.kind !== 'found') throw new Refusal('refused', `The token was not found. ${sighting.seen}`);
@@ -45,9 +45,9 @@ export class Proofs {
     // Whether a host is suspended, or registered at all, is told only to someone who controls it.
     await this.#refuseIfSuspended(site);
     const holder = await store.sites.byProvenHost(site.host);
-    if (holder && holder.id !== site.id) await this.#displace(holder, site, sighting.method);
+    if (holder && holder.id !== site.id) await this.#displace(holder, site, by, sighting.method);
 
-    const proven = await writer.change(site.id, (latest) => {
+    const proven = await writer.changeAs('member', by, site.id, (latest) => {
       if (latest.baseUrl !== site.baseUrl || latest.ownershipToken !== site.ownershipToken) {
         throw new Refusal('conflict', "The site's address or token changed during the look-up. Try again.");
       }
@@ -57,12 +57,13 @@ export class Proofs {
       const owned: Site = {
         ...latest,
         ownership: { state: 'proven', method: sighting.method, provenAt, misses: null },
+        remindAt: ownership.state === 'proven' ? latest.remindAt : null,
       };
       return withCheckRequested(owned, now);
     });
     // A suspension is stored before its site is looked for, and this site before its suspension is.
     // So when the two come together, at least one sees the other.
-    return (proven && (await enforceSuspensions(proven))) ?? noSuchSite();
+    return (await enforceSuspensions(proven)) ?? noSuchSite();
   }
 
   async #refuseIfSuspended({ host }: Site): Promise<void> {
@@ -71,11 +72,13 @@ export class Proofs {
     }
   }
 
-  async #displace(holder: Site, claimant: Site, method: ProofMethod): Promise<void> {
+  async #displace(holder: Site, claimant: Site, by: Account, method: ProofMethod): Promise<void> {
     const { writer, searchFor, clock } = this.deps;
     if (holder.ownership.state !== 'proven') return;
     const own = holder.accountId === claimant.accountId;
-    const who = own ? `Your site ${holder.baseUrl}` : 'Another account';
+    // A member of one site is not told which others its owner has.
+    const known = own && teamOf(holder).includes(by.id);
+    const who = known ? `Your site ${holder.baseUrl}` : 'Another account';
     const refuse = (reason: string): Refusal =>
       new Refusal('refused', `Your token was found. ${who} has already proven this host, ${reason}`);
 
@@ -84,7 +87,7 @@ export class Proofs {
     }
     const former = await searchFor(claimant.accountId).again(holder, holder.ownership.method);
     if (former.kind === 'found') {
-      const advice = own
+      const advice = known
         ? "To keep its history, delete this site and change that one's address in its settings."
         : "If that is a colleague's, ask them to invite you. Otherwise remove that token and try again.";
       throw refuse(`and its token is still in place. ${advice}`);

@@ -1,5 +1,5 @@
 import { describeDuration } from '../duration.js';
-import type { Quota } from '../store/quota.js';
+import type { Quota, Usage } from '../store/quota.js';
 
 export type RefusalKind =
   | 'invalid' // the input cannot be read
@@ -21,15 +21,18 @@ export class Refusal extends Error {
   }
 }
 
+export function limitReached({ resetAt, resetInMs }: Usage, message: string): Refusal {
+  return new Refusal('limited', `${message} Try again in ${describeDuration(resetInMs)}.`, {
+    retryAt: resetAt,
+  });
+}
+
 export async function spendOrRefuse(
   quota: Quota,
   subject: string,
   amount: number,
   message: string,
 ): Promise<void> {
-  const { exceeded, resetAt, resetInMs } = await quota.spend(subject, amount);
-  if (exceeded)
-    throw new Refusal('limited', `${message} Try again in ${describeDuration(resetInMs)}.`, {
-      retryAt: resetAt,
-    });
+  const usage = await quota.spend(subject, amount);
+  if (usage.exceeded) throw limitReached(usage, message);
 }

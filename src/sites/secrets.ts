@@ -6,12 +6,14 @@ const OVERLAP_MS = DAY;
 /** Each adds a signature to every request. */
 const MAX_FORMER = 4;
 
-export function formerSecretsAt({ formerSecrets }: Site, now: number): FormerSecret[] {
+type Secrets = Pick<Site, 'sealedSigningSecret' | 'formerSecrets'>;
+
+export function formerSecretsAt({ formerSecrets }: Secrets, now: number): FormerSecret[] {
   return formerSecrets.filter(({ expiresAt }) => expiresAt > now);
 }
 
 /** The secrets that sign a site's challenges and webhooks now. The present one comes first. */
-export function secretsInUse(site: Site, vault: Vault, now: number): Promise<string[]> {
+export function secretsInUse(site: Secrets, vault: Vault, now: number): Promise<string[]> {
   const former = formerSecretsAt(site, now).map(({ sealed }) => sealed);
   return Promise.all([site.sealedSigningSecret, ...former].map((sealed) => vault.open(sealed)));
 }

@@ -2,27 +2,30 @@ import type { Clock } from '../duration.js';
 import { newSigningSecret } from '../net/signature.js';
 import { idOf, type Page, readEach, readPage } from '../store/page.js';
 import type { Quota } from '../store/quota.js';
-import type { Alert, Check, Site } from '../store/records.js';
+import type { Account, Alert, Check, Site } from '../store/records.js';
 import { DuplicateError, type Range, type Store } from '../store/store.js';
 import type { Vault } from '../store/vault.js';
 import { parseBaseUrl, parseEndpointPath } from './address.js';
+import { farewellsOf } from './farewell.js';
 import { newSite } from './new-site.js';
-import { testNotice } from './notices.js';
+import { memberNotice, testNotice } from './notices.js';
 import { Refusal, spendOrRefuse } from './refusal.js';
+import { accountClosed, isOpen, noSuchSite, requireRole, roleOf, teamOf } from './rights.js';
 import { withCheckRequested } from './schedule.js';
 import { withSigningSecret } from './secrets.js';
 import type { SiteWriter } from './site-writer.js';
-import { teamOf, withAddress, withEndpoint, withNotice } from './state.js';
+import { withAddress, withEndpoint, withInOutbox, withNotice } from './state.js';
 import { type WebhookChanges, webhookAfter } from './webhooks/setting.js';
 
 interface Dependencies {
-  store: Pick<Store, 'sites' | 'checks' | 'alerts'>;
+  store: Pick<Store, 'accounts' | 'sites' | 'checks' | 'alerts'>;
   writer: SiteWriter;
   vault: Vault;
   quotas: { hashing: Quota; testAlerts: Quota };
   clock: Clock;
   allowPrivate: boolean;
   maxPerAccount: number;
+  intervalMs: number;
 }
 
 export interface SiteChanges extends WebhookChanges {
@@ -30,10 +33,7 @@ export interface SiteChanges extends WebhookChanges {
   endpointPath?: string;
   published?: boolean;
   paused?: boolean;
-}
-
-export function noSuchSite(): never {
-  throw new Refusal('not-found', 'Your account has no such site.');
+  reminders?: boolean;
 }
 
 function refuseIfSuspended(site: Site): void {
@@ -87,25 +87,36 @@ export class Sites {
     });
   }
 
-  async update(site: Site, changes: SiteChanges): Promise<Site> {
-    const { allowPrivate } = this.deps;
+  async update(site: Site, by: Account, changes: SiteChanges): Promise<Site> {
+    const { allowPrivate, clock, intervalMs } = this.deps;
     const address = changes.baseUrl === undefined ? undefined : parseBaseUrl(changes.baseUrl, allowPrivate);
     const baseUrl = address?.origin ?? site.baseUrl;
     const path =
       changes.endpointPath === undefined ? undefined : parseEndpointPath(changes.endpointPath, baseUrl);
-    const webhook = await webhookAfter(site, changes, this.deps);
 
-    return this.#change(site, (latest) => {
-      const { published = latest.published, paused = latest.paused } = changes;
-      let next = { ...latest, published, paused, ...webhook };
+    return this.#change(site, by, async (latest) => {
+      const [now, role] = [clock(), roleOf(latest, by.id)];
+      const { published = latest.published, paused = latest.paused, reminders = latest.reminders } = changes;
+      let next = {
+        ...latest,
+        published,
+        paused,
+        reminders,
+        ...(await webhookAfter(latest, changes, this.deps)),
+      };
+      if (latest.sealedWebhookUrl && next.sealedWebhookUrl !== latest.sealedWebhookUrl)
+        next = withInOutbox(next, { webhookChangedAt: now });
       if (path !== undefined && path !== latest.endpointPath) next = withEndpoint(next, path);
-      if (!address || address.origin === latest.baseUrl) return next;
-      refuseIfSuspended(latest);
-      return withAddress(next, address);
+      if (address && address.origin !== latest.baseUrl) {
+        refuseIfSuspended(latest);
+        next = { ...withAddress(next, address), addressSetBy: role, remindAt: now + intervalMs };
+      }
+      const notice = role === 'member' && memberNotice(latest, next, by);
+      return notice ? withNotice(next, notice, now, [latest.accountId]) : next;
     }).catch((error) => refuseDuplicate(error, baseUrl));
   }
 
-  async requestCheck(site: Site): Promise<Site> {
+  async requestCheck(site: Site, by: Account): Promise<Site> {
     const { quotas, clock } = this.deps;
     if (site.ownership.state !== 'proven') {
       throw new Refusal('conflict', 'Prove that the site is yours first: no password is posted before that.');
@@ -119,10 +130,10 @@ export class Sites {
       0,
       "The site's account has used up its hashing time for the day.",
     );
-    return this.#change(site, (latest) => withCheckRequested(latest, clock()));
+    return this.#change(site, by, (latest) => withCheckRequested(latest, clock()));
   }
 
-  async sendTestAlert(site: Site): Promise<void> {
+  async sendTestAlert(site: Site, by: Account): Promise<void> {
     const { quotas, clock } = this.deps;
     await spendOrRefuse(
       quotas.testAlerts,
@@ -130,17 +141,17 @@ export class Sites {
       1,
       `An account may send ${quotas.testAlerts.rule.limit} test alerts an hour.`,
     );
-    await this.#change(site, (latest) => withNotice(latest, testNotice(latest), clock()));
+    await this.#change(site, by, (latest) => withNotice(latest, testNotice(latest), clock()));
   }
 
   signingSecret(site: Site): Promise<string> {
     return this.deps.vault.open(site.sealedSigningSecret);
   }
 
-  async rotateSigningSecret(site: Site): Promise<string> {
+  async rotateSigningSecret(site: Site, by: Account): Promise<string> {
     const secret = newSigningSecret();
     const sealed = await this.deps.vault.seal(secret);
-    await this.#change(site, (latest) => withSigningSecret(latest, sealed, this.deps.clock()));
+    await this.#change(site, by, (latest) => withSigningSecret(latest, sealed, this.deps.clock()));
     return secret;
   }
 
@@ -159,12 +170,17 @@ export class Sites {
     return readPage(range, (wider) => this.deps.store.alerts.ofSite(site.id, wider), idOf);
   }
 
-  remove(site: Site): Promise<void> {
-    return this.deps.writer.remove(site, this.deps.clock());
+  async remove(site: Site, by: Account): Promise<void> {
+    const { writer, vault, clock } = this.deps;
+    const removed = await writer.remove(site.id, clock(), (latest) => {
+      requireRole(latest, by, 'owner');
+      return farewellsOf(latest, 'site-deleted', vault, clock());
+    });
+    if (!removed) noSuchSite();
   }
 
   async #insert(site: Site): Promise<Site> {
-    const { store, maxPerAccount } = this.deps;
+    const { store, writer, clock, maxPerAccount } = this.deps;
     const count = (): Promise<number> => store.sites.countOfAccount(site.accountId);
     const full = new Refusal(
       'refused',
@@ -172,13 +188,16 @@ export class Sites {
     );
     if ((await count()) >= maxPerAccount) throw full;
     await store.sites.insert(site).catch((error) => refuseDuplicate(error, site.baseUrl));
-    // Another process may have added one meanwhile.
-    if ((await count()) <= maxPerAccount) return site;
-    await this.remove(site);
+    // Meanwhile another process may have added a site too, or begun to delete the account. A deletion marks the
+    // account before it looks for sites, so one of the two sees the other.
+    const open = isOpen(await store.accounts.get(site.accountId));
+    if (open && (await count()) <= maxPerAccount) return site;
+    await writer.remove(site.id, clock(), () => []);
+    if (!open) accountClosed();
     throw full;
   }
 
-  async #change(site: Site, change: (latest: Site) => Site): Promise<Site> {
-    return (await this.deps.writer.change(site.id, change)) ?? noSuchSite();
+  #change(site: Site, by: Account, change: (latest: Site) => Site | Promise<Site>): Promise<Site> {
+    return this.deps.writer.changeAs('member', by, site.id, change);
   }
 }

@@ -1,20 +1,11 @@
-import type { Alert, Check, Notice, Site } from '../store/records.js';
-import { newId } from '../store/records.js';
+import type { Alert, Check, Notice, Outbox, Site } from '../store/records.js';
+import { newDelivery, newId } from '../store/records.js';
+import { teamOf } from './rights.js';
 import { AT_ONCE, NO_TURN, withCheckRestarted } from './schedule.js';
 import { passToShow } from './visibility.js';
 
 /** A site would have to prove more hosts than this between two polls for a web process to miss one. */
 const FORMER_HOSTS_KEPT = 10;
-
-/** The owner, then the members. */
-export function teamOf({ accountId, memberIds }: Site): string[] {
-  return [accountId, ...memberIds];
-}
-
-/** For an account that has the site. */
-export function roleOf(site: Site, accountId: string): 'owner' | 'member' {
-  return site.accountId === accountId ? 'owner' : 'member';
-}
 
 /** No password is posted to a site unless this holds. */
 export function isCheckable(site: Site): boolean {
@@ -71,11 +62,13 @@ function nextIdTime(site: Site, now: number): number {
   return Math.max(now, site.lastIdTime + 1);
 }
 
-function withInOutbox(site: Site, checks: Check[], alerts: Alert[]): Site {
+export function withInOutbox(site: Site, { checks = [], alerts = [], ...more }: Partial<Outbox>): Site {
   const { outbox } = site;
   return {
     ...site,
     outbox: {
+      ...outbox,
+      ...more,
       checks: [...(outbox?.checks ?? []), ...checks],
       alerts: [...(outbox?.alerts ?? []), ...alerts],
     },
@@ -85,29 +78,32 @@ function withInOutbox(site: Site, checks: Check[], alerts: Alert[]): Site {
 export function withCheck(site: Site, result: Omit<Check, 'id' | 'siteId'>): Site {
   const lastIdTime = nextIdTime(site, result.checkedAt);
   const check = { ...result, id: newId(lastIdTime), siteId: site.id };
-  return withInOutbox({ ...site, lastIdTime, latestCheck: check }, [check], []);
+  return withInOutbox({ ...site, lastIdTime, latestCheck: check }, { checks: [check] });
+}
+
+/** Accounts by their ids, and null for the webhook. */
+export type Audience = (string | null)[];
+
+export function everyoneOf(site: Site): Audience {
+  return site.sealedWebhookUrl ? [...teamOf(site), null] : teamOf(site);
 }
 
 /** Each person gets an alert of their own, so that one full mailbox neither delays nor repeats another's mail. */
-export function withNotice(site: Site, notice: Notice, now: number): Site {
-  const lastIdTime = nextIdTime(site, now);
-  const recipientIds = site.sealedWebhookUrl ? [...teamOf(site), null] : teamOf(site);
-  const alerts = recipientIds.map(
-    (recipientId): Alert => ({
-      ...notice,
-      id: newId(lastIdTime),
-      siteId: site.id,
-      channel: recipientId ? 'email' : 'webhook',
-      recipientId,
-      createdAt: now,
-      state: 'pending',
-      attempts: 0,
-      dueAt: now,
-      touchedAt: now,
-      waitAsked: false,
-      settledAt: null,
-      lastError: null,
-    }),
-  );
-  return withInOutbox({ ...site, lastIdTime }, [], alerts);
+export function alertsOf(site: Site, notice: Notice, now: number, audience: Audience): Alert[] {
+  return audience.map((recipientId) => ({
+    ...notice,
+    ...newDelivery(now),
+    id: newId(nextIdTime(site, now)),
+    siteId: site.id,
+    channel: recipientId ? 'email' : 'webhook',
+    receiver: recipientId ?? site.id,
+    recipientId,
+    sentTo: null,
+    createdAt: now,
+  }));
+}
+
+export function withNotice(site: Site, notice: Notice, now: number, audience = everyoneOf(site)): Site {
+  const alerts = alertsOf(site, notice, now, audience);
+  return withInOutbox({ ...site, lastIdTime: nextIdTime(site, now) }, { alerts });
 }

@@ -27,4 +27,16 @@ export class Quota {
     const tally = await counters.add(key, amount, this.rule.windowMs, clock());
     return { ...tally, exceeded: tally.total > this.rule.limit, resetInMs: tally.resetAt - clock() };
   }
+
+  /** Spends one, unless that would exceed the limit. For what may be given back. */
+  async take(subject: string): Promise<Usage> {
+    const usage = await this.spend(subject);
+    if (usage.exceeded) await this.giveBack(subject);
+    return usage;
+  }
+
+  async giveBack(subject: string): Promise<void> {
+    // The window in which it was taken may have passed.
+    if ((await this.spend(subject, -1)).total < 0) await this.spend(subject);
+  }
 }

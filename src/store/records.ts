@@ -3,7 +3,7 @@
 import { randomBytes } from 'node:crypto';
 import type { CheckMemory, Finding, Grade, Outcome, Report } from '../check/report.js';
 
-export const SCHEMA_VERSION = 2;
+export const SCHEMA_VERSION = 3;
 
 /** Ids sort by the time they were made, which makes each one a cursor for paging. */
 export function newId(now: number): string {
@@ -21,6 +21,8 @@ export interface Account {
   email: string;
   createdAt: number;
   suspended: boolean;
+  /** Its deletion has begun. Nothing opens it, and a worker finishes the deletion if that is cut short. */
+  closing: boolean;
 }
 
 export interface Credential {
@@ -32,6 +34,8 @@ export interface Credential {
   subject: string;
   /** A token's name, a session's browser, the page that a link leads to, or the address to change to. */
   label: string;
+  /** An API token that changes nothing and sees no secret. */
+  readOnly: boolean;
   createdAt: number;
   expiresAt: number | null;
 }
@@ -74,8 +78,11 @@ export interface Standing {
 }
 
 export interface Invitation {
+  /** Also the id of its letter. */
   id: string;
   email: string;
+  /** The account that had this address and has moved to another. The invitation is then for it alone. */
+  heldBy: string | null;
   expiresAt: number;
 }
 
@@ -87,6 +94,8 @@ export interface FormerSecret {
 
 export const WEBHOOK_FORMATS = ['standard', 'discord', 'teams', 'google-chat', 'ntfy'] as const;
 export type WebhookFormatName = (typeof WEBHOOK_FORMATS)[number];
+
+export type Role = 'owner' | 'member';
 
 /** A site's current state. Its history is the `checks` collection. */
 export interface Site {
@@ -100,6 +109,8 @@ export interface Site {
   revision: number;
   createdAt: number;
   baseUrl: string;
+  /** Only an address that the owner set must be unique in the account: a refusal would show a member the others. */
+  addressSetBy: Role;
   host: string;
   /** The last few hosts that it had proven and has left, so that every web process drops their passes. */
   formerHosts: string[];
@@ -111,6 +122,8 @@ export interface Site {
   webhookFormat: WebhookFormatName;
   published: boolean;
   paused: boolean;
+  /** Whether the team is reminded while the site does not pass. */
+  reminders: boolean;
   suspended: boolean;
   ownership: Ownership;
   /** The host while ownership is proven. Unique, so a host has one owner. */
@@ -132,6 +145,8 @@ export interface Site {
   signInMark: 'verified' | 'missed' | 'lost' | null;
   /** When a check was first put off for want of a network, if no check has been conclusive since. */
   putOffSince: number | null;
+  /** When to tell the team, if by then the site still does not pass or its new address is still unproven. */
+  remindAt: number | null;
   /** The time in the id of its latest check or alert. The next is later, whatever the clock says. */
   lastIdTime: number;
   /** The public history holds only checks with a later time in their id. */
@@ -142,17 +157,35 @@ export interface Site {
   lease: string | null;
   /** A check was asked for while another was running. */
   recheck: boolean;
-  /** Written in the same atomic update as the state they stem from, then moved to their collections. */
-  outbox: { checks: Check[]; alerts: Alert[] } | null;
+  outbox: Outbox | null;
 }
 
-/** The one list of what the vault has sealed. A sealed field that is missing here would keep its old key. */
+/** Written in the same atomic update as the state that it stems from, then moved to the other collections. */
+export interface Outbox {
+  checks: Check[];
+  alerts: Outgoing[];
+  /** When the webhook's URL changed. Alerts that wait for the old one are to be tried at the new one at once. */
+  webhookChangedAt?: number;
+}
+
+/** What is left of a deleted site, as far as the program reads it. */
+export interface Tombstone extends Pick<Site, 'id' | 'outbox'> {
+  removedAt: number;
+}
+
+/** The one list of what the vault has sealed in a site. A sealed field that is missing here would keep its old key. */
 export function withEachSealed(site: Site, change: (sealed: string) => string): Site {
   return {
     ...site,
     sealedSigningSecret: change(site.sealedSigningSecret),
     formerSecrets: site.formerSecrets.map((former) => ({ ...former, sealed: change(former.sealed) })),
     sealedWebhookUrl: site.sealedWebhookUrl && change(site.sealedWebhookUrl),
+    outbox: site.outbox && {
+      ...site.outbox,
+      alerts: site.outbox.alerts.map((one) =>
+        one.siteId === null && one.sealed ? { ...one, sealed: change(one.sealed) } : one,
+      ),
+    },
   };
 }
 
@@ -175,11 +208,23 @@ export const ALERT_EVENTS = [
   'sign-in-restored',
   'ownership-lapsed',
   'handed-over',
+  'address-unproven',
+  'changed-by-member',
+  'reminder',
+  'deleted',
   'test',
 ] as const;
 export type AlertEvent = (typeof ALERT_EVENTS)[number];
 
-export type Channel = 'email' | 'webhook';
+/** Alerts go by email and by webhook. A letter is any other mail: one that a request causes. */
+export const CHANNELS = ['email', 'webhook', 'letter'] as const;
+export type Channel = (typeof CHANNELS)[number];
+
+/** A person whose address is in an alert's title. Schema 2 did not keep the id. */
+export interface Named {
+  id: string | null;
+  email: string;
+}
 
 /** What an owner is told. */
 export interface Notice {
@@ -189,6 +234,8 @@ export interface Notice {
   grade: Grade | null;
   previousGrade: Grade | null;
   findings: Finding[];
+  /** Lets the deletion of an account find its address, and take it out. */
+  named?: Named[];
 }
 
 export interface Delivery {
@@ -204,13 +251,51 @@ export interface Delivery {
   lastError: string | null;
 }
 
-export interface Alert extends Notice, Delivery {
+export interface Envelope extends Delivery {
   id: string;
-  siteId: string;
   channel: Channel;
-  /** The account that a mail is for. Null for a webhook, and for a mail from schema 1, which is the owner's. */
+  /** Stands for the mailbox or the webhook. A process has one delivery in flight to each. */
+  receiver: string;
+  /**
+   * The account that a mail is for, or the address of a letter to someone who may have none.
+   * Null for a webhook, and for a mail from schema 1, which is the owner's.
+   */
   recipientId: string | null;
   createdAt: number;
+}
+
+export interface Alert extends Notice, Envelope {
+  siteId: string;
+  channel: Exclude<Channel, 'letter'>;
+  /** The address that took or refused the mail. */
+  sentTo: string | null;
+}
+
+/** A letter, or the last alert of a deleted site. It is in no site's history. */
+export interface Parcel extends Envelope {
+  siteId: null;
+  sealed: string | null;
+  /** For how long it is tried. */
+  lifeMs: number;
+  /** An outbox can be filed twice, so its parcel stays once settled, with nothing in it. Any other is removed. */
+  fromOutbox: boolean;
+}
+
+export const EMPTIED = { sealed: null, recipientId: null, receiver: '' } as const;
+
+/** A record of the one queue, which is the `alerts` collection. */
+export type Outgoing = Alert | Parcel;
+
+export function newDelivery(now: number): Delivery {
+  return {
+    state: 'pending',
+    attempts: 0,
+    dueAt: now,
+    touchedAt: now,
+    waitAsked: false,
+    settledAt: null,
+    lastError: null,
+  };
 }
 
 /** A host that the operator has barred. It outlives the site, so deleting and re-adding does not lift it. */
@@ -226,7 +311,7 @@ export interface Collections {
   suspensions: Suspension;
   sites: Site;
   checks: Check;
-  alerts: Alert;
+  alerts: Outgoing;
 }
 
 /** In the order of a dump: a site precedes its history, so nothing leaves its outbox unseen meanwhile. */

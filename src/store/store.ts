@@ -6,10 +6,13 @@ import type {
   CollectionName,
   Collections,
   Credential,
-  Delivery,
+  Outbox,
+  Outgoing,
+  Parcel,
   Pass,
   Site,
   Suspension,
+  Tombstone,
 } from './records.js';
 import { SCHEMA_VERSION } from './records.js';
 
@@ -39,7 +42,8 @@ export interface AccountStore {
   get(id: string): Promise<Account | undefined>;
   byEmail(email: string): Promise<Account | undefined>;
   /** Throws `DuplicateError` when another account has the new address. */
-  update(id: string, changes: Partial<Pick<Account, 'email' | 'suspended'>>): Promise<void>;
+  update(id: string, changes: Partial<Pick<Account, 'email' | 'suspended' | 'closing'>>): Promise<void>;
+  closing(limit: number): Promise<Account[]>;
   remove(id: string): Promise<void>;
 }
 
@@ -68,29 +72,38 @@ export interface SiteClaim {
 }
 
 export interface SiteStore {
-  /** Throws `DuplicateError` when the account has this base URL. */
+  /** Throws `DuplicateError` when the owner has given another site this base URL. */
   insert(site: Site): Promise<void>;
   get(id: string): Promise<Site | undefined>;
   byProvenHost(host: string): Promise<Site | undefined>;
-  /** Every site, oldest first, as are the next three listings. */
+  /** Every site, oldest first, as are the next four listings. */
   list(range: Range): Promise<Site[]>;
   ofAccount(accountId: string, range: Range): Promise<Site[]>;
   ofMember(accountId: string, range: Range): Promise<Site[]>;
   /** Sites that hold an invitation to this address, even one that has expired. */
   inviting(email: string, range: Range): Promise<Site[]>;
+  /** Sites with an invitation that this account holds. `inviting` leaves those out. */
+  invitingAccount(accountId: string, range: Range): Promise<Site[]>;
   countOfAccount(accountId: string): Promise<number>;
   /**
    * Writes the site if the stored one has the revision just before its own.
-   * Throws `DuplicateError` when another site has its proven host, or its account and base URL.
+   * Throws `DuplicateError` when another site has its proven host, or as `insert` does.
    */
   replace(site: Site): Promise<boolean>;
-  /** Leaves a tombstone with only the id and the hosts, from which other processes learn of the removal. */
-  remove(id: string, now: number): Promise<void>;
+  /**
+   * Removes the site if the stored one has this revision. It leaves a tombstone with only the id, the hosts
+   * and this outbox, from which other processes learn of the removal.
+   */
+  remove(site: Pick<Site, 'id' | 'revision'>, now: number, outbox: Outbox | null): Promise<boolean>;
+  /** Takes the outbox from a tombstone. */
+  emptyTombstone(id: string): Promise<void>;
+  /** Only those with no outbox. */
   tombstones(removedBy: number, limit: number): Promise<string[]>;
   purge(id: string): Promise<void>;
-  withOutbox(limit: number): Promise<Site[]>;
+  withOutbox(limit: number): Promise<(Site | Tombstone)[]>;
   /** Sites whose pass, shown or not, ends in this span. */
   withPassEnding(span: { after: number; by: number }, limit: number): Promise<Site[]>;
+  withReminder(span: { after: number; by: number }, limit: number): Promise<Site[]>;
   /** Most recently written first. */
   recent(limit: number): Promise<Site[]>;
 }
@@ -142,22 +155,37 @@ export interface CheckStore {
 export interface AlertClaim {
   channel: Channel;
   now: number;
-  skipSites: string[];
+  skipReceivers: string[];
   until: number;
 }
 
+/** Any of the plain fields of an alert or a parcel. */
+export type OutgoingFields = Partial<
+  Omit<Parcel, 'siteId'> & Pick<Outgoing, 'siteId'> & Pick<Alert, 'sentTo' | 'title'>
+>;
+
+/** The queue of all that the service sends. */
 export interface AlertStore {
   /** Does nothing when the id is stored already. */
-  add(alert: Alert): Promise<void>;
-  /** Marks the longest-due alert as being sent and counts the attempt, in one atomic update. */
-  claim(claim: AlertClaim): Promise<Alert | undefined>;
-  /** Writes only these fields, and none if the alert has been claimed again or changed state since it was read. */
-  update(alert: Alert, changes: Partial<Delivery & Pick<Alert, 'createdAt'>>): Promise<void>;
+  add(outgoing: Outgoing): Promise<void>;
+  /** Marks the longest-due record as being sent and counts the attempt, in one atomic update. */
+  claim(claim: AlertClaim): Promise<Outgoing | undefined>;
+  /** Writes only these fields, and none if the record has been claimed again or changed state since it was read. */
+  update(outgoing: Outgoing, changes: OutgoingFields): Promise<void>;
+  /**
+   * The records with these values, oldest first. Null also matches a field that a record lacks.
+   * Without an `id`, a `siteId` or a `recipientId`, this reads the whole collection.
+   */
+  matching(values: OutgoingFields, range: Range): Promise<Outgoing[]>;
+  updateMatching(values: OutgoingFields, changes: OutgoingFields & Pick<Alert, 'named'>): Promise<void>;
+  removeMatching(values: OutgoingFields): Promise<void>;
+  /** Alerts that name this account, by its id or else by its address. */
+  naming(account: Pick<Account, 'id' | 'email'>, limit: number): Promise<Alert[]>;
   /** Newest first. */
   ofSite(siteId: string, range: Range): Promise<Alert[]>;
   backlog(): Promise<number>;
   /** Alerts that are not settled, and were last touched after this time. */
-  touchedAfter(time: number, limit: number): Promise<Alert[]>;
+  touchedAfter(time: number, limit: number): Promise<Outgoing[]>;
   removeOfSite(siteId: string, limit: number): Promise<number>;
   prune(settledBy: number, limit: number): Promise<number>;
 }

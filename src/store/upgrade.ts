@@ -1,6 +1,7 @@
 // Takes records from one schema to the next, in the same way for both stores and for dumps.
 import { COLLECTIONS, type CollectionName, type Collections, SCHEMA_VERSION } from './records.js';
 import { FROM_1 } from './upgrades/from-1.js';
+import { FROM_2 } from './upgrades/from-2.js';
 
 /**
  * A function for each collection whose shape changes. It may add, change or remove any field but `id`.
@@ -12,7 +13,7 @@ type Step = {
 };
 
 /** By the version that each starts from. A released step never changes. */
-export const STEPS: Record<number, Step> = { 1: FROM_1 };
+export const STEPS: Record<number, Step> = { 1: FROM_1, 2: FROM_2 };
 
 export function collectionsChangedAfter(version: number): CollectionName[] {
   return COLLECTIONS.filter((collection) => STEPS[version]?.[collection]);

@@ -18,13 +18,18 @@ export function requireCaller(
   scope: FastifyInstance,
   identify: (request: FastifyRequest, reply: FastifyReply) => Promise<Caller | undefined>,
 ): void {
-  scope.decorateRequest('caller');
-  scope.addHook('onRequest', async (request, reply) => {
+  async function findCaller(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply | undefined> {
     const caller = await identify(request, reply);
     if (!caller) return reply;
     request.caller = caller;
     return undefined;
-  });
+  }
+  scope.decorateRequest('caller');
+  scope.addHook('onRequest', findCaller);
+  // A body can be sent slowly, and its token or session may have been revoked meanwhile.
+  scope.addHook('preHandler', async (request, reply) =>
+    request.method === 'GET' ? undefined : findCaller(request, reply),
+  );
 }
 
 /** Runs before the body is read, so no route under `/sites/:id` can answer for another account's site. */
@@ -34,7 +39,7 @@ export function requireManagedSite(scope: FastifyInstance, sites: Sites): void {
   }
   scope.decorateRequest('site');
   scope.addHook('onRequest', findSite);
-  // A body can be sent slowly, and its sender may have been removed from the site meanwhile.
+  // Each write checks the right itself. This is for a refused form, whose page shows the site's secrets.
   scope.addHook('preHandler', async (request) => {
     if (request.method !== 'GET') await findSite(request);
   });

@@ -3,7 +3,6 @@ import type { Accounts } from '../accounts/accounts.js';
 import type { Credentials } from '../accounts/credentials.js';
 import type { EmailChange } from '../accounts/email-change.js';
 import type { Invitations } from '../accounts/invitations.js';
-import type { Letters } from '../accounts/letters.js';
 import type { Oidc } from '../accounts/oidc.js';
 import type { SignIn } from '../accounts/sign-in.js';
 import type { Teams } from '../accounts/teams.js';
@@ -35,7 +34,6 @@ export interface Services {
   teams: Teams;
   invitations: Invitations;
   emailChange: EmailChange;
-  letters: Letters;
   signIn: SignIn;
   oidc: Oidc | undefined;
 }

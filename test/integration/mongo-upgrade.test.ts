@@ -8,13 +8,13 @@ import { inMongo } from '../support/mongo.ts';
 import { bothStores } from './stores.ts';
 
 const { MongoDB } = bothStores();
-const [SCHEMA_1] = RELEASED;
+const [SCHEMA_1, SCHEMA_2] = RELEASED;
 
-/** The release's records as it kept them in MongoDB, with the one index that has since been replaced. */
-async function releasedDatabase() {
+/** The release's records as it kept them in MongoDB, with the indexes that have since been replaced. */
+async function releasedDatabase({ dump } = SCHEMA_1) {
   const env = MongoDB();
   await inMongo(env.MONGODB_URL, async (db) => {
-    for (const { collection, record } of recordsIn(SCHEMA_1.dump))
+    for (const { collection, record } of recordsIn(dump))
       await db.collection(collection).insertOne(toDocument(record));
     await db.collection('sites').insertOne({ _id: 'gone', host: 'gone.example', removedAt: 1 });
     await db
@@ -23,7 +23,14 @@ async function releasedDatabase() {
         { host: 1, 'shown.checkedAt': 1, 'shown.grade': 1, 'shown.algorithm': 1 },
         { name: 'shown', partialFilterExpression: { 'shown.checkedAt': { $gte: 0 } } },
       );
-    await db.collection('meta').insertOne({ _id: 'schemaVersion', value: 1 });
+    await db
+      .collection('sites')
+      .createIndex(
+        { accountId: 1, baseUrl: 1 },
+        { unique: true, partialFilterExpression: { baseUrl: { $gt: '' } } },
+      );
+    const { schemaVersion } = JSON.parse(dump.split('\n')[0]);
+    await db.collection('meta').insertOne({ _id: 'schemaVersion', value: schemaVersion });
   });
   return env;
 }
@@ -59,6 +66,14 @@ it('upgrades a database of the release, from several processes at once', async (
   expect(await inMongo(env.MONGODB_URL, (db) => db.collection('sites').indexExists('shown'))).toBe(false);
 });
 
+it('upgrades a database of schema 2, and drops its index of addresses', async () => {
+  const env = await releasedDatabase(SCHEMA_2);
+  await Promise.all([opened(env), opened(env)]);
+  await expectWhole(SCHEMA_2, env);
+  const indexes = await inMongo(env.MONGODB_URL, (db) => db.collection('sites').indexes());
+  expect(indexes.filter(({ key }) => key.baseUrl).map(({ name }) => name)).toEqual(['address']);
+});
+
 it('applies a step that adds no field, as SQLite does', () =>
   expectAnyStepApplied(async () => opened(await releasedDatabase())));
 
@@ -83,7 +98,7 @@ it('does not undo what a quicker process has written since its own upgrade', asy
     store = await opened(env);
     const site = await store.sites.get(passing);
     await store.sites.replace({ ...site, pass: null, shown: null, revision: site.revision + 1 });
-    await store.sites.remove(other, 5);
+    await store.sites.remove(await store.sites.get(other), 5, null);
   });
   expect(await store.sites.get(passing)).toMatchObject({ pass: null, shown: null });
   expect(await store.sites.countOfAccount((await store.sites.get(passing)).accountId)).toBe(3);

@@ -23,7 +23,10 @@ it('records its schema version, and refuses a newer one', async () => {
   );
   expect(before.value).toBe(SCHEMA_VERSION);
   const { code, stderr } = await runCli(['serve'], { env });
-  expect([code, stderr]).toEqual([1, expect.stringMatching(/schema version 3.*newer SaltedHashed/)]);
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(`schema version ${SCHEMA_VERSION + 1}.*newer SaltedHashed`),
+  ]);
 });
 
 it('lets several processes set up one new database at once', async () => {

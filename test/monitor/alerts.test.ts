@@ -102,7 +102,8 @@ it('retries under one id, shows only the status that it got, and keeps alerts in
 });
 
 it("lets neither a hanging mail server nor another site's hanging webhook hold up a webhook", async () => {
-  const { smtp, receiver, owner, change, states } = await watchedSite();
+  const { smtp, receiver, service, change, states } = await watchedSite();
+  const owner = await service.owner('other@example.com');
   const stuck = Object.assign(await startReceiver(), { status: 'hang' });
   const other = await owner.add(await startOwnerSite(), { alertWebhookUrl: stuck.url });
   smtp.mode = 'hang';

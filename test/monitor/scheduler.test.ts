@@ -250,7 +250,7 @@ describe('bounds', () => {
       pieces.push([await removeOfSite(...args), (await fetch(`${url}/badge/a.example.svg`)).status]);
       return pieces.at(-1)[0];
     };
-    await sites.remove(site);
+    await sites.remove(site, { id: site.accountId });
     expect(pieces).toEqual([...Array(5).fill([200, 200]), [0, 200]]);
   });
 });
@@ -261,7 +261,7 @@ it('prunes old history, delivered alerts, expired links and tombstones, and noth
   const now = Date.now();
   const [site, removed] = [aPassingSite('a.example', now), aPassingSite('b.example', now)];
   await store.bulk.write('sites', [site, removed]);
-  await store.sites.remove(removed.id, now - HOUR);
+  await store.sites.remove(removed, now - HOUR, null);
   const recent = aCheck(site.id, now - 399 * DAY);
   const old = Array.from({ length: 700 }, (_, index) => aCheck(site.id, now - 401 * DAY - index));
   await store.bulk.write('checks', [...old, recent, aCheck(removed.id, now)]);

@@ -78,7 +78,7 @@ it('shows a change of this process that can be read but is not yet acknowledged'
 
 it('drops a site whose tombstone it slept through', async () => {
   const { store, board, site, time } = await loaded();
-  await store.sites.remove(site.id, time.now);
+  await store.sites.remove(site, time.now, null);
   await store.sites.purge(site.id);
   time.now += 600_000;
   await board.poll();

@@ -108,6 +108,21 @@ export function storeContract(openEmpty) {
       expect(await store.sites.get(site.id)).toMatchObject({ paused: true, published: true });
     });
 
+    it('removes a site only at the revision that was read, and keeps its last outbox until that is filed', async () => {
+      const [site] = await insert(aSite('a.example'));
+      const outbox = { checks: [], alerts: [anAlert(site, 1, { title: '$host' })] };
+      await store.sites.replace(next(site));
+      expect(await store.sites.remove(site, NOW, outbox)).toBe(false);
+      expect(await store.sites.remove(next(site), NOW, outbox)).toBe(true);
+      expect(await store.sites.withOutbox(5)).toMatchObject([{ id: site.id, removedAt: NOW, outbox }]);
+      expect(await store.sites.tombstones(NOW, 5)).toEqual([]);
+      await store.sites.emptyTombstone(site.id);
+      expect([await store.sites.withOutbox(5), await store.sites.tombstones(NOW, 5)]).toEqual([
+        [],
+        [site.id],
+      ]);
+    });
+
     it("pages through one account's sites, oldest first", async () => {
       const sites = await insert(
         ...['c', 'a', 'b'].map((host, index) => aSite(host, { createdAt: NOW + index })),
@@ -119,7 +134,7 @@ export function storeContract(openEmpty) {
     });
 
     it('finds sites by member and by invited address, for as long as they hold them', async () => {
-      const invitations = [{ id: 'i1', email: 'guest@example.com', expiresAt: 1 }];
+      const invitations = [{ id: 'i1', email: 'guest@example.com', heldBy: null, expiresAt: 1 }];
       const [first, second, plain] = await insert(
         aSite('a', { createdAt: NOW, memberIds: ['m1', 'm2'], invitations }),
         aSite('b', { createdAt: NOW + 1, memberIds: ['m1'] }),
@@ -136,7 +151,7 @@ export function storeContract(openEmpty) {
 
       await store.sites.replace(next(first, { memberIds: ['m2'], invitations: [] }));
       await store.sites.replace(next(plain, { invitations }));
-      await store.sites.remove(second.id, NOW);
+      await store.sites.remove(second, NOW, null);
       expect(await found()).toEqual([[], ['a', 'd'], ['c']]);
       expect(hosts(await store.sites.list({ after: first.id, limit: 5 }))).toEqual(['c', 'd']);
     });
@@ -144,7 +159,7 @@ export function storeContract(openEmpty) {
     it('leaves nothing of a removed site but a tombstone, which no write revives', async () => {
       const [site] = await insert(aPassingSite('a.example', 5, { outbox: { checks: [], alerts: [] } }));
       expect(await store.sites.withOutbox(5)).toEqual([site]);
-      await store.sites.remove(site.id, NOW);
+      await store.sites.remove(site, NOW, null);
       expect(await store.sites.replace(next(site))).toBe(false);
       expect(await store.sites.get(site.id)).toBeUndefined();
       expect(await claim()).toBeUndefined();
@@ -255,7 +270,7 @@ export function storeContract(openEmpty) {
       expect(start.hosts).toBe('unknown');
       await insert(aPassingSite('added', 1));
       await store.sites.replace(next(changed, { shown: null }));
-      await store.sites.remove(removed.id, NOW);
+      await store.sites.remove(removed, NOW, null);
       expect((await store.passes.changes(start.cursor)).hosts.sort()).toEqual([
         'added',
         'changed',
@@ -268,7 +283,7 @@ export function storeContract(openEmpty) {
       const { cursor } = await store.passes.changes(undefined);
       await store.sites.replace(next(site, { host: 'new', formerHosts: ['old'] }));
       expect((await store.passes.changes(cursor)).hosts.sort()).toEqual(['new', 'old']);
-      await store.sites.remove(site.id, NOW);
+      await store.sites.remove(site, NOW, null);
       expect((await store.passes.changes(cursor)).hosts.sort()).toEqual(['new', 'old']);
     });
   });
@@ -308,7 +323,7 @@ export function storeContract(openEmpty) {
       const site = aSite('a.example');
       await store.bulk.write('alerts', [anAlert(site, 10), anAlert(site, 90, { dueAt: null })]);
       expect(await store.alerts.touchedAfter(10, 5)).toEqual([]);
-      const claimed = await store.alerts.claim({ channel: 'email', now: 11, skipSites: [], until: 40 });
+      const claimed = await store.alerts.claim({ channel: 'email', now: 11, skipReceivers: [], until: 40 });
       expect(await store.alerts.touchedAfter(10, 5)).toEqual([claimed]);
     });
 
@@ -322,14 +337,41 @@ export function storeContract(openEmpty) {
       ]);
     });
 
+    it('finds and changes the alerts that have given values, and no others', async () => {
+      const site = aSite('a.example');
+      const alerts = [{}, { waitAsked: true }, { settledAt: 5 }, {}, { recipientId: 'other' }].map(
+        (more, time) => anAlert(site, time + 1, more),
+      );
+      await store.bulk.write('alerts', alerts);
+      const values = { recipientId: 'account', settledAt: null, waitAsked: false, sealed: null };
+      expect(await store.alerts.matching(values, ALL)).toEqual([alerts[0], alerts[3]]);
+      expect(await store.alerts.matching(values, { after: alerts[0].id, limit: 1 })).toEqual([alerts[3]]);
+      await store.alerts.updateMatching(values, { dueAt: 99 });
+      await store.alerts.updateMatching({ id: alerts[1].id, title: 'another' }, { dueAt: 99 });
+      expect((await store.alerts.ofSite(site.id, ALL)).map(({ dueAt }) => dueAt)).toEqual([5, 99, 3, 2, 99]);
+      await store.alerts.removeMatching(values);
+      expect((await store.alerts.ofSite(site.id, ALL)).map(({ dueAt }) => dueAt)).toEqual([5, 3, 2]);
+    });
+
+    it('finds alerts that name an account, by its address only where they have no id', async () => {
+      const alerts = [
+        { id: 'a1', email: 'old@example.com' },
+        { id: null, email: 'one@example.com' },
+        { id: 'a2', email: 'one@example.com' },
+      ].map((one, time) => anAlert(aSite('a.example'), time + 1, { named: [one] }));
+      await store.bulk.write('alerts', alerts);
+      const found = await store.alerts.naming({ id: 'a1', email: 'one@example.com' }, 5);
+      expect(found.map(({ id }) => id).sort()).toEqual([alerts[0].id, alerts[1].id]);
+    });
+
     it('gives an alert to one sender, and ignores a sender whose lease has passed on', async () => {
       const alert = anAlert(aSite('a.example'), 10);
       await store.alerts.add(alert);
       const take = (more) =>
-        store.alerts.claim({ channel: 'email', now: 10, skipSites: [], until: 40, ...more });
+        store.alerts.claim({ channel: 'email', now: 10, skipReceivers: [], until: 40, ...more });
       expect([
         await take({ channel: 'webhook' }),
-        await take({ skipSites: [alert.siteId] }),
+        await take({ skipReceivers: [alert.receiver] }),
         await take({ now: 9 }),
       ]).toEqual([undefined, undefined, undefined]);
       const taken = (await Promise.all([take(), take(), take()])).filter(Boolean);

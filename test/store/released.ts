@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, vi } from 'vitest';
 import { DAY } from '../../src/duration.ts';
+import { SCHEMA_VERSION } from '../../src/store/records.ts';
 import { STEPS } from '../../src/store/upgrade.ts';
 import { apiClient } from '../support/api-client.ts';
 import { aSite } from '../support/records.ts';
@@ -20,7 +21,7 @@ export const RELEASED = readdirSync(FIXTURES)
     ...JSON.parse(readFileSync(join(FIXTURES, name, 'expected.json'), 'utf8')),
   }));
 
-/** Serves the data as of the day that it was written, with no worker, so none of its addresses is contacted. */
+/** Serves the data as of the day that it was written, with no worker, so none of its sites is contacted. */
 export async function expectWhole({ dump, token, answers }, settings) {
   const time = { ahead: Date.parse(JSON.parse(dump.split('\n')[0]).exportedAt) - Date.now() };
   const service = await startService(settings, { role: 'web', time });
@@ -32,6 +33,9 @@ export async function expectWhole({ dump, token, answers }, settings) {
     expect((await service.badge(host)) !== 'not confirmed').toBe(confirmed);
     expect(await service.store.suspensions.has(host)).toBe(suspended);
   }
+  const [{ id, baseUrl }] = answers['/sites'].items;
+  expect((await owner.call('PATCH', `/sites/${id}`, { paused: true })).status).toBe(200);
+  expect((await owner.call('POST', '/sites', { baseUrl, endpointPath: '/x' })).status).toBe(409);
   await service.stop();
 }
 
@@ -57,12 +61,14 @@ export async function expectUpgraded(store) {
   }
 }
 
-/** `open` opens the data of schema 1, under a step that changes a value inside one field and removes another. */
+/** `open` opens the data of schema 1, under a last step that changes a value inside one field and removes another. */
 export async function expectAnyStepApplied(open) {
-  const step = vi.spyOn(STEPS[1], 'sites').mockImplementation(({ recheck: _removed, ...site }) => ({
-    ...site,
-    ownership: { ...site.ownership, state: 'changed' },
-  }));
+  const step = vi
+    .spyOn(STEPS[SCHEMA_VERSION - 1], 'sites')
+    .mockImplementation(({ recheck: _removed, ...site }) => ({
+      ...site,
+      ownership: { ...site.ownership, state: 'changed' },
+    }));
   onTestFinished(() => step.mockRestore());
   const sites = await (await open()).sites.list({ limit: 10 });
   expect(sites.map((site) => [site.ownership.state, 'recheck' in site])).toEqual(

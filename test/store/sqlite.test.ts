@@ -40,7 +40,9 @@ it('records its schema version, and refuses a newer one', async () => {
   expect(raw.prepare('PRAGMA user_version').all()).toEqual([{ user_version: SCHEMA_VERSION }]);
   raw.exec(`PRAGMA user_version = ${SCHEMA_VERSION + 1}`);
   raw.close();
-  expect(() => openSqlite(path)).toThrow(/schema version 3.*newer SaltedHashed/);
+  expect(() => openSqlite(path)).toThrow(
+    new RegExp(`schema version ${SCHEMA_VERSION + 1}.*newer SaltedHashed`),
+  );
 });
 
 it.skipIf(process.platform === 'win32')('keeps the file from other users', async () => {

@@ -70,6 +70,25 @@ it('remembers a reported outage, upgrades an outbox, and leaves a tombstone alon
   expect(upgraded('sites', tombstone, { from: 1, checkIntervalMs: DAY })).toBe(tombstone);
 });
 
+it('finds in schema 2 the addresses in a hand-over, and a move that was never proven', () => {
+  const [site, alert] = ['sites', 'alerts'].map(
+    (name) => recordsIn(RELEASED[1].dump).find(({ collection }) => collection === name).record,
+  );
+  const handedOver = { ...alert, title: 'a.example: a@example.com has handed the site to b@example.com' };
+  const moved = {
+    ...site,
+    ownership: { state: 'unproven' },
+    invitations: [{ id: 'i1', email: 'c@example.com', expiresAt: 1 }],
+    outbox: { checks: [], alerts: [handedOver] },
+  };
+  const named = ['a', 'b'].map((name) => ({ id: null, email: `${name}@example.com` }));
+  expect(upgraded('sites', moved, { from: 2, checkIntervalMs: DAY })).toMatchObject({
+    remindAt: site.lastIdTime + DAY,
+    invitations: [{ heldBy: null }],
+    outbox: { alerts: [{ title: handedOver.title, named }] },
+  });
+});
+
 it('upgrades a SQLite file', () => expectUpgraded(opened(copyOfRelease(), 30 * DAY)));
 
 it('upgrades a dump', async () => {

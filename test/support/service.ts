@@ -67,6 +67,17 @@ export async function startService(
     logged,
     routes,
     stop,
+    /** Waits until no letter is due or on its way. */
+    lettersTried: () =>
+      eventually(async () => {
+        const waiting = await core.store.alerts.matching(
+          { channel: 'letter', settledAt: null },
+          { limit: 500 },
+        );
+        expect(waiting.filter(({ state, dueAt }) => state === 'sending' || dueAt <= core.clock())).toEqual(
+          [],
+        );
+      }),
     advance,
     badge: (host) => badgeMessage(url, host),
     metrics: async () => (await fetch(`${url}/metrics`)).text(),

@@ -70,7 +70,7 @@ describe('a link', () => {
     for (let tag = 0; tag < 6; tag += 1)
       statuses.push((await browser.post('/sign-in', { email: `owner+${tag}@example.com` })).status);
     expect(statuses).toEqual([200, 200, 200, 200, 200, 429]);
-    await service.web.letters.idle();
+    await service.lettersTried();
     expect(service.printed).toHaveLength(5);
   });
 
@@ -82,7 +82,7 @@ describe('a link', () => {
     const ask = (tag) => browser.post('/sign-in', { email: `owner${tag}@example.com` });
     for (let turn = 0; turn < 6; turn += 1) await ask('+x');
     const [bare, mine, other] = [await ask(''), await ask('+mine'), await ask('+other')];
-    await service.web.letters.idle();
+    await service.lettersTried();
     expect(service.printed.slice(5).map((mail) => /Mail for (\S+)@/.exec(mail)[1])).toEqual([
       'owner',
       'owner+mine',
@@ -133,7 +133,7 @@ describe('limited sign-up', () => {
       const { status, html } = await browser.post('/sign-in', { email });
       answers.add(status + html.replace(email, ''));
     }
-    await service.web.letters.idle();
+    await service.lettersTried();
     expect(answers.size).toBe(1);
     expect([...answers][0]).toContain('printed on the console');
     expect(service.printed.map((mail) => /Mail for (\S+)/.exec(mail)[1])).toEqual(allowed);
@@ -195,7 +195,7 @@ describe.each([
     expect((await browser.get(`${prefix}/dashboard`)).location).toBe('/passwords/sign-in?next=/dashboard');
     await browser.get(`${prefix}/sign-in`);
     await browser.post(`${prefix}/sign-in`, { email: 'owner@example.com' });
-    await service.web.letters.idle();
+    await service.lettersTried();
     const [, token] = /https:\/\/us\.example\/passwords\/sign-in\/confirm\?token=(\w+)/.exec(
       service.printed[0],
     );

@@ -12,7 +12,7 @@ export function describeEmailChange(newDatabase) {
     const owner = await service.owner();
     async function ask(email) {
       expect((await owner.call('POST', '/account/email', { email })).status).toBe(202);
-      await service.web.letters.idle();
+      await service.lettersTried();
       expect(service.printed.at(-1)).toContain(`Mail for ${email} `);
       return /token=(\w+)/.exec(service.printed.at(-1))[1];
     }
@@ -30,7 +30,7 @@ export function describeEmailChange(newDatabase) {
       expect(await owner.get('/account')).toEqual({ id: owner.account.id, email: 'owner@example.com' });
 
       expect((await confirm(token)).body).toEqual({ id: owner.account.id, email: NEW });
-      await service.web.letters.idle();
+      await service.lettersTried();
       expect(service.printed.at(-1)).toMatch(
         /Mail for owner@example.com .*moved from owner@example.com to new@example.com/s,
       );

@@ -4,28 +4,11 @@ import { describe, expect, it } from 'vitest';
 import { DAY } from '../../src/duration.ts';
 import { eventually } from '../support/eventually.ts';
 import { STORAGE, startOwnerSite } from '../support/owner-site.ts';
-import { startService } from '../support/service.ts';
 import { startSmtp } from '../support/smtp.ts';
-
-const COLLEAGUE = 'colleague@example.com';
-const invite = (owner, site, email) => owner.call('POST', `/sites/${site.id}/invitations`, { email });
-const statusOf = async (person, method, path, body) => (await person.call(method, path, body)).status;
-const mailsTo = (service, email) => service.printed.filter((mail) => mail.includes(`Mail for ${email} `));
-
-async function join(service, owner, site, email = COLLEAGUE) {
-  const member = await service.owner(email);
-  const { body } = await invite(owner, site, email);
-  expect(await statusOf(member, 'POST', `/invitations/${body.id}/accept`)).toBe(200);
-  return member;
-}
+import { COLLEAGUE, invite, join, mailsTo, startTeam, statusOf } from '../support/team.ts';
 
 export function describeTeams(newDatabase) {
-  async function world(settings) {
-    const service = await startService({ ...newDatabase(), ...settings });
-    const owner = await service.owner();
-    const site = await owner.register('shop.example');
-    return { service, owner, site, here: `/sites/${site.id}` };
-  }
+  const world = (settings) => startTeam({ ...newDatabase(), ...settings });
 
   describe('an invitation', () => {
     it('gives nothing until the address that it names accepts it, and works once', async () => {
@@ -37,7 +20,7 @@ export function describeTeams(newDatabase) {
       const { status, body } = await invite(owner, site, ' Colleague@Example.com ');
       expect([status, body.email]).toEqual([201, COLLEAGUE]);
       await owner.call('POST', `${here}/alerts/test`);
-      await service.web.letters.idle();
+      await service.lettersTried();
       expect(mailsTo(service, COLLEAGUE)).toEqual([
         expect.stringContaining('invites you to help manage shop.example'),
       ]);
@@ -93,7 +76,7 @@ export function describeTeams(newDatabase) {
           { id: expect.any(String), email, expiresAt: expect.any(String) },
         ]);
       }
-      await service.web.letters.idle();
+      await service.lettersTried();
       expect(service.printed).toEqual([expect.stringContaining('Mail for known@example.com')]);
       expect(await service.accounts.admits('unknown@example.com')).toBe(false);
     });
@@ -104,7 +87,7 @@ export function describeTeams(newDatabase) {
       for (let tag = 0; tag < 31; tag++)
         statuses.push((await invite(owner, site, `one+${tag}@example.com`)).status);
       expect(statuses).toEqual([...Array(20).fill(201), ...Array(10).fill(409), 429]);
-      await service.web.letters.idle();
+      await service.lettersTried();
       expect(service.printed).toHaveLength(5);
       // The flood has not kept a real colleague from inviting that mailbox.
       const other = await service.owner('other@example.com');
@@ -159,7 +142,7 @@ export function describeTeams(newDatabase) {
       const site = await owner.add(server);
       await join(service, owner, site);
       const leaver = await join(service, owner, site, 'leaver@example.com');
-      await service.web.letters.idle();
+      await service.lettersTried();
       busy.add('leaver@example.com');
       const alertsTo = (email) =>
         smtp.mails

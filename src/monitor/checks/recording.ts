@@ -3,6 +3,7 @@ import { DAY, isWithinTerm } from '../../duration.js';
 import { afterExpiry } from '../../sites/expiry.js';
 import { afterSighting } from '../../sites/lapse.js';
 import { newsOf } from '../../sites/news.js';
+import { withReminderPlanned } from '../../sites/reminders.js';
 import { withNextCheck } from '../../sites/schedule.js';
 import { withCheck, withNotice } from '../../sites/state.js';
 import type { Sighting } from '../../sites/token-search.js';
@@ -70,7 +71,7 @@ export function recorded(stored: Site, result: CheckResult, intervalMs: number):
   if (sighting) site = afterSighting(site, sighting, checkedAt, intervalMs);
   if (site.ownership.state !== 'proven') return site;
   const { notices, ...heard } = newsOf(before, report, site.failures);
-  site = { ...site, ...heard };
+  site = withReminderPlanned({ ...site, ...heard }, checkedAt, notices.length > 0);
   for (const notice of notices) site = withNotice(site, notice, checkedAt);
   return site;
 }

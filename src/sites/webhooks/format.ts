@@ -3,7 +3,7 @@ import type { Alert, Site } from '../../store/records.js';
 /** An alert in words. Any of them may hold text from a site. */
 export interface Message {
   alert: Alert;
-  site: Site;
+  site: Pick<Site, 'id' | 'host' | 'baseUrl'>;
   /** The title, a paragraph for each finding, and the time. */
   paragraphs: string[];
   /** The site's page at this service. */

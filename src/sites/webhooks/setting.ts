@@ -24,7 +24,7 @@ function formatFor(url: URL, before: URL | undefined, present: WebhookFormatName
   return suggestedFormat(url) ?? (before ? 'standard' : present);
 }
 
-/** The fields of a site that these changes set. */
+/** The fields of a site that these changes set. A URL that is saved again keeps its sealed text. */
 export async function webhookAfter(
   site: Site,
   { alertWebhookUrl, alertWebhookFormat }: WebhookChanges,
@@ -37,7 +37,7 @@ export async function webhookAfter(
   const url = parseWebhookUrl(alertWebhookUrl, allowPrivate);
   const before = site.sealedWebhookUrl ? new URL(await vault.open(site.sealedWebhookUrl)) : undefined;
   return {
-    sealedWebhookUrl: await vault.seal(url.href),
+    sealedWebhookUrl: url.href === before?.href ? site.sealedWebhookUrl : await vault.seal(url.href),
     webhookFormat:
       alertWebhookFormat === ''
         ? (suggestedFormat(url) ?? 'standard')

@@ -1,5 +1,5 @@
 import type { AccountStore } from '../store.js';
-import { type Documents, findOne, toDocument } from './documents.js';
+import { type Documents, findAll, findOne, toDocument } from './documents.js';
 
 export function accountStore(accounts: Documents): AccountStore {
   return {
@@ -11,6 +11,7 @@ export function accountStore(accounts: Documents): AccountStore {
     async update(id, changes) {
       await accounts.updateOne({ _id: id }, { $set: changes });
     },
+    closing: (limit) => findAll(accounts, { closing: true }, { limit }),
     async remove(id) {
       await accounts.deleteOne({ _id: id });
     },

@@ -20,20 +20,31 @@ export const SHOWN_FIELDS = {
 } as const;
 
 const INDEX_NOT_FOUND = 27;
+/** Indexes of `sites` that earlier schemas had. */
+const OLD_INDEXES = ['shown', 'accountId_1_baseUrl_1'];
 
 const INDEXES: Record<string, IndexDescription[]> = {
-  accounts: [{ key: { email: 1 }, unique: true }],
+  accounts: [
+    { key: { email: 1 }, unique: true },
+    { key: { closing: 1 }, partialFilterExpression: { closing: true } },
+  ],
   credentials: [
     { key: { digest: 1 }, unique: true },
     { key: { subject: 1, _id: 1 } },
     { key: { expiresAt: 1 }, partialFilterExpression: { expiresAt: IS_TIME } },
   ],
   sites: [
-    { key: { accountId: 1, baseUrl: 1 }, unique: true, partialFilterExpression: { baseUrl: IS_TEXT } },
+    {
+      key: { accountId: 1, baseUrl: 1 },
+      name: 'address',
+      unique: true,
+      partialFilterExpression: { addressSetBy: 'owner' },
+    },
     { key: { provenHost: 1 }, unique: true, partialFilterExpression: { provenHost: IS_TEXT } },
     { key: { accountId: 1, _id: 1 } },
     { key: { memberIds: 1, _id: 1 }, partialFilterExpression: { memberIds: IS_TEXT } },
     { key: { 'invitations.email': 1, _id: 1 }, partialFilterExpression: { 'invitations.email': IS_TEXT } },
+    { key: { 'invitations.heldBy': 1, _id: 1 }, partialFilterExpression: { 'invitations.heldBy': IS_TEXT } },
     { key: { changedAt: 1, host: 1 } },
     { key: { dueAt: 1, accountId: 1 }, partialFilterExpression: { dueAt: IS_TIME } },
     {
@@ -42,12 +53,15 @@ const INDEXES: Record<string, IndexDescription[]> = {
       partialFilterExpression: { 'shown.checkedAt': IS_TIME },
     },
     { key: { 'pass.expiresAt': 1 }, partialFilterExpression: { 'pass.expiresAt': IS_TIME } },
+    { key: { remindAt: 1 }, partialFilterExpression: { remindAt: IS_TIME } },
     { key: { removedAt: 1 }, partialFilterExpression: { removedAt: IS_TIME } },
     { key: { revision: 1 }, name: 'outbox', partialFilterExpression: { outbox: { $type: 'object' } } },
   ],
   checks: [{ key: { siteId: 1, _id: 1 } }, { key: { checkedAt: 1 } }],
   alerts: [
     { key: { siteId: 1, _id: 1 } },
+    { key: { recipientId: 1 } },
+    { key: { 'named.email': 1 }, name: 'naming', partialFilterExpression: { 'named.email': IS_TEXT } },
     { key: { channel: 1, dueAt: 1 }, name: 'due', partialFilterExpression: { dueAt: IS_TIME } },
     { key: { settledAt: 1 }, partialFilterExpression: { settledAt: IS_TIME } },
   ],
@@ -84,10 +98,10 @@ async function upgradeRecords(
   }
 }
 
-/** The index of passes in schema 1. A new database never had it, and another process may have dropped it. */
-async function dropOldIndex(db: Db): Promise<void> {
+/** A new database never had it, and another process may have dropped it. */
+async function dropOldIndex(db: Db, name: string): Promise<void> {
   try {
-    await db.collection('sites').dropIndex('shown');
+    await db.collection('sites').dropIndex(name);
   } catch (error) {
     if (!(error instanceof MongoServerError && error.code === INDEX_NOT_FOUND)) throw error;
   }
@@ -97,7 +111,7 @@ async function updateIndexes(db: Db): Promise<void> {
   await Promise.all(
     Object.entries(INDEXES).map(([name, indexes]) => db.collection(name).createIndexes(indexes)),
   );
-  await dropOldIndex(db);
+  for (const name of OLD_INDEXES) await dropOldIndex(db, name);
 }
 
 /** Safe to run from many processes at once, and again after a crash: each step writes its version last. */

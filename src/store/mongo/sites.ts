@@ -9,10 +9,10 @@ export const NOT_REMOVED = { removedAt: { $exists: false } };
 const STAMP = { $currentDate: { changedAt: true } } as const;
 
 export function siteStore(sites: Documents): SiteStore {
-  const having = (field: string, value: string, { after = '', limit }: Range): Promise<Site[]> =>
+  const having = (field: string, value: string, { after = '', limit }: Range, more = {}): Promise<Site[]> =>
     findAll(
       sites,
-      { [field]: value, _id: { $gt: after } },
+      { [field]: value, _id: { $gt: after }, ...more },
       { sort: { _id: 1 }, limit, hint: { [field]: 1, _id: 1 } },
     );
 
@@ -27,7 +27,9 @@ export function siteStore(sites: Documents): SiteStore {
       findAll(sites, { _id: { $gt: after }, ...NOT_REMOVED }, { sort: { _id: 1 }, limit }),
     ofAccount: (accountId, range) => having('accountId', accountId, range),
     ofMember: (accountId, range) => having('memberIds', accountId, range),
-    inviting: (email, range) => having('invitations.email', email, range),
+    inviting: (email, range) =>
+      having('invitations.email', email, range, { invitations: { $elemMatch: { email, heldBy: null } } }),
+    invitingAccount: (accountId, range) => having('invitations.heldBy', accountId, range),
     countOfAccount: (accountId) => sites.countDocuments({ accountId }),
     async replace({ id, ...fields }) {
       const result = await sites.updateOne(
@@ -36,23 +38,30 @@ export function siteStore(sites: Documents): SiteStore {
       );
       return result.matchedCount > 0;
     },
-    async remove(id, now) {
+    async remove({ id, revision }, now, outbox) {
       const tombstone = {
         _id: '$_id',
         host: '$host',
         formerHosts: '$formerHosts',
         removedAt: { $literal: now },
+        outbox: { $literal: outbox },
         changedAt: '$$NOW',
       };
-      await sites.updateOne({ _id: id }, [{ $replaceWith: tombstone }]);
+      return (await sites.updateOne({ _id: id, revision }, [{ $replaceWith: tombstone }])).matchedCount > 0;
     },
-    tombstones: (removedBy, limit) => findIds(sites, { removedAt: { ...IS_TIME, $lte: removedBy } }, limit),
+    async emptyTombstone(id) {
+      await sites.updateOne({ _id: id, removedAt: IS_TIME }, { $set: { outbox: null } });
+    },
+    tombstones: (removedBy, limit) =>
+      findIds(sites, { removedAt: { ...IS_TIME, $lte: removedBy }, outbox: null }, limit),
     async purge(id) {
       await sites.deleteOne({ _id: id, removedAt: IS_TIME });
     },
     withOutbox: (limit) => findAll(sites, { outbox: { $type: 'object' } }, { limit, hint: 'outbox' }),
     withPassEnding: ({ after, by }, limit) =>
       findAll(sites, { 'pass.expiresAt': { ...IS_TIME, $gt: after, $lte: by } }, { limit }),
+    withReminder: ({ after, by }, limit) =>
+      findAll(sites, { remindAt: { ...IS_TIME, $gt: after, $lte: by } }, { limit }),
     recent: (limit) => findAll(sites, NOT_REMOVED, { sort: { changedAt: -1 }, limit }),
   };
 }

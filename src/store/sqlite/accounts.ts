@@ -12,6 +12,8 @@ export function accountStore(database: Database): AccountStore {
     async update(id, changes) {
       database.run('UPDATE accounts SET doc = json_patch(doc, ?) WHERE id = ?', JSON.stringify(changes), id);
     },
+    closing: async (limit) =>
+      database.docs("SELECT doc FROM accounts WHERE doc ->> '$.closing' = 1 LIMIT ?", limit),
     async remove(id) {
       database.run('DELETE FROM accounts WHERE id = ?', id);
     },

@@ -16,6 +16,12 @@ const INDEX_PEOPLE = `
   SELECT value, new.id FROM json_each(new.doc, '$.memberIds')
   UNION SELECT value ->> '$.email', new.id FROM json_each(new.doc, '$.invitations')`;
 
+const INDEX_PEOPLE_AND_HOLDERS = `
+  INSERT INTO site_people
+  SELECT value, new.id FROM json_each(new.doc, '$.memberIds')
+  UNION SELECT coalesce('invited ' || (value ->> '$.heldBy'), value ->> '$.email'), new.id
+  FROM json_each(new.doc, '$.invitations')`;
+
 /** Entry n takes a file from version n to n + 1. A released entry never changes. */
 const MIGRATIONS: string[] = [
   `
@@ -88,6 +94,25 @@ const MIGRATIONS: string[] = [
     WHEN json_extract(old.doc, '$.memberIds', '$.invitations') != json_extract(new.doc, '$.memberIds', '$.invitations')
     BEGIN DELETE FROM site_people WHERE site_id = old.id; ${INDEX_PEOPLE}; END;
   CREATE TRIGGER site_deleted AFTER DELETE ON sites BEGIN DELETE FROM site_people WHERE site_id = old.id; END;
+  `,
+  `
+  CREATE INDEX accounts_closing ON accounts (id) WHERE doc ->> '$.closing' = 1;
+
+  ALTER TABLE sites ADD COLUMN remind_at INTEGER AS (doc ->> '$.remindAt');
+  CREATE INDEX sites_reminder ON sites (remind_at) WHERE remind_at IS NOT NULL;
+  DROP INDEX sites_address;
+  CREATE UNIQUE INDEX sites_address ON sites (account_id, base_url) WHERE doc ->> '$.addressSetBy' = 'owner';
+
+  DROP TRIGGER site_added;
+  DROP TRIGGER site_changed;
+  CREATE TRIGGER site_added AFTER INSERT ON sites BEGIN ${INDEX_PEOPLE_AND_HOLDERS}; END;
+  CREATE TRIGGER site_changed AFTER UPDATE ON sites
+    WHEN json_extract(old.doc, '$.memberIds', '$.invitations') != json_extract(new.doc, '$.memberIds', '$.invitations')
+    BEGIN DELETE FROM site_people WHERE site_id = old.id; ${INDEX_PEOPLE_AND_HOLDERS}; END;
+
+  ALTER TABLE alerts ADD COLUMN recipient_id TEXT AS (doc ->> '$.recipientId');
+  CREATE INDEX alerts_recipient ON alerts (recipient_id);
+  CREATE INDEX alerts_naming ON alerts (id) WHERE json_array_length(doc, '$.named') > 0;
   `,
 ];
 

@@ -10,8 +10,13 @@ const OF_PERSON = `
   SELECT doc FROM site_people JOIN sites ON id = site_id
   WHERE person = ? AND site_id > ? ORDER BY site_id LIMIT ?`;
 
-const TOMBSTONE =
-  "json_object('id', id, 'host', host, 'formerHosts', doc -> '$.formerHosts', 'removedAt', CAST(? AS INTEGER))";
+const REMOVE = `
+  UPDATE sites SET changed = ${NEXT_CHANGE}, doc = json_object(
+    'id', id, 'host', host, 'formerHosts', doc -> '$.formerHosts', 'removedAt', CAST(? AS INTEGER), 'outbox', json(?))
+  WHERE id = ? AND revision = ?`;
+
+const EMPTY_TOMBSTONE =
+  "UPDATE sites SET doc = json_remove(doc, '$.outbox') WHERE id = ? AND removed_at IS NOT NULL";
 
 export function siteStore(database: Database): SiteStore {
   const ofPerson = async (person: string, { after = '', limit }: Range): Promise<Site[]> =>
@@ -32,6 +37,7 @@ export function siteStore(database: Database): SiteStore {
       ),
     ofMember: ofPerson,
     inviting: ofPerson,
+    invitingAccount: (accountId, range) => ofPerson(`invited ${accountId}`, range),
     ofAccount: async (accountId, { after = '', limit }) =>
       database.docs(
         'SELECT doc FROM sites WHERE account_id = ? AND id > ? ORDER BY id LIMIT ?',
@@ -48,11 +54,17 @@ export function siteStore(database: Database): SiteStore {
         site.id,
         site.revision - 1,
       ) > 0,
-    async remove(id, now) {
-      database.run(`UPDATE sites SET doc = ${TOMBSTONE}, changed = ${NEXT_CHANGE} WHERE id = ?`, now, id);
+    remove: async ({ id, revision }, now, outbox) =>
+      database.run(REMOVE, now, JSON.stringify(outbox), id, revision) > 0,
+    async emptyTombstone(id) {
+      database.run(EMPTY_TOMBSTONE, id);
     },
     tombstones: async (removedBy, limit) =>
-      database.column<string>('SELECT id FROM sites WHERE removed_at <= ? LIMIT ?', removedBy, limit),
+      database.column<string>(
+        'SELECT id FROM sites WHERE removed_at <= ? AND has_outbox IS NOT 1 LIMIT ?',
+        removedBy,
+        limit,
+      ),
     async purge(id) {
       database.run('DELETE FROM sites WHERE id = ? AND removed_at IS NOT NULL', id);
     },
@@ -64,6 +76,8 @@ export function siteStore(database: Database): SiteStore {
         by,
         limit,
       ),
+    withReminder: async ({ after, by }, limit) =>
+      database.docs('SELECT doc FROM sites WHERE remind_at > ? AND remind_at <= ? LIMIT ?', after, by, limit),
     recent: async (limit) =>
       database.docs('SELECT doc FROM sites WHERE removed_at IS NULL ORDER BY changed DESC LIMIT ?', limit),
   };

@@ -1,7 +1,7 @@
 // Takes the records of schema 1 to schema 2.
 // The rules of that release are repeated here on purpose: they must not change when the program's do.
 import { DAY, HOUR, MINUTE, SECOND } from '../../duration.js';
-import { type Alert, type Pass, type Site, timeOfId } from '../records.js';
+import { type Outgoing, type Pass, type Site, timeOfId } from '../records.js';
 
 /** What an operator is likely to have set `CHECK_INTERVAL` to, shortest first. */
 const ROUND_INTERVALS = [SECOND, MINUTE, HOUR, DAY]
@@ -31,7 +31,7 @@ function intervalOf(site: Site, todaysMs: number): number {
   return fits(todaysMs) ? todaysMs : (ROUND_INTERVALS.find(fits) ?? todaysMs);
 }
 
-function upgradedAlert(alert: Alert): Alert {
+function upgradedAlert(alert: Outgoing): Outgoing {
   if (alert.touchedAt !== undefined) return alert;
   // Schema 1 waited half an hour at most between attempts.
   return {

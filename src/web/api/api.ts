@@ -7,6 +7,7 @@ import type { Services } from '../services.js';
 import { accountRoutes } from './account-routes.js';
 import { acceptJson } from './json-input.js';
 import { answerJson } from './json-output.js';
+import { limitReadOnlyTokens } from './read-only.js';
 import { siteListRoutes, siteRoutes } from './site-routes.js';
 import { teamRoutes } from './team-routes.js';
 
@@ -31,6 +32,7 @@ export async function api(scope: FastifyInstance, services: Services): Promise<v
       if (caller) return caller;
       throw new Refusal('unauthenticated', 'Send a valid API token as "Authorization: Bearer <token>".');
     });
+    limitReadOnlyTokens(owner);
     siteListRoutes(owner, services);
     owner.register(async (site) => {
       requireManagedSite(site, services.sites);

@@ -7,11 +7,21 @@ export const Account = Type.Object({ id: Type.String(), email }, { title: 'Accou
 
 export const Member = Type.Object({ ...Account.properties, role: Role }, { title: 'Member' });
 
-export const Invitation = Type.Object({ id: Type.String(), email, expiresAt: Time }, { title: 'Invitation' });
+const invitation = { id: Type.String(), email, expiresAt: Time };
+
+export const Invitation = Type.Object(
+  {
+    ...invitation,
+    mailError: Type.Optional(
+      Type.String({ description: 'Why its mail has not been delivered, if that has been tried.' }),
+    ),
+  },
+  { title: 'Invitation' },
+);
 
 export const Received = Type.Object(
   {
-    ...Invitation.properties,
+    ...invitation,
     host: Type.String(),
     invitedBy: Type.String({ description: "The address of the site's owner." }),
   },

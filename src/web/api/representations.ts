@@ -2,14 +2,16 @@ import type { Static } from 'typebox';
 import type { Caller } from '../../accounts/credentials.js';
 import { titled } from '../../check/titles.js';
 import { titledFindings } from '../../sites/notices.js';
+import { roleOf } from '../../sites/rights.js';
 import { isCheckPending, nextCheckAt } from '../../sites/schedule.js';
-import { roleOf } from '../../sites/state.js';
 import { visiblePass } from '../../sites/visibility.js';
 import type { Account, Alert, Check, Invitation, Site } from '../../store/records.js';
 import { isoTime } from '../dates.js';
+import { recipientOf } from '../recipient.js';
 import type { Services } from '../services.js';
 import { publicLinks } from '../site-links.js';
 import type * as people from './people-schemas.js';
+import { withoutSecrets } from './read-only.js';
 import type * as schemas from './schemas.js';
 
 export function checkJson(check: Check): Static<typeof schemas.Check> {
@@ -37,26 +39,31 @@ export function alertJson(alert: Alert, team: Account[]): Static<typeof schemas.
     title,
     findings: titledFindings(alert),
     channel,
-    recipient: team.find((person) => person.id === alert.recipientId)?.email ?? null,
+    recipient: recipientOf(alert, team),
     state,
     attempts,
     lastError,
   };
 }
 
-export function invitationJson({ id, email, expiresAt }: Invitation): Static<typeof people.Invitation> {
-  return { id, email, expiresAt: isoTime(expiresAt) };
+export function invitationJson({
+  id,
+  email,
+  expiresAt,
+  mailError,
+}: Invitation & { mailError?: string }): Static<typeof people.Invitation> {
+  return { id, email, expiresAt: isoTime(expiresAt), mailError };
 }
 
 export async function siteJson(
   site: Site,
-  { account }: Caller,
+  { account, credential }: Caller,
   { sites, config, clock }: Services,
 ): Promise<Static<typeof schemas.Site>> {
   const { id, baseUrl, host, endpointPath, ownershipToken, ownership, published, paused, suspended } = site;
   const pass = visiblePass(site.shown, clock());
   const next = nextCheckAt(site);
-  return {
+  const json = {
     id,
     role: roleOf(site, account.id),
     baseUrl,
@@ -67,6 +74,7 @@ export async function siteJson(
     ownershipMethod: ownership.state === 'proven' ? ownership.method : null,
     published,
     paused,
+    reminders: site.reminders,
     suspended,
     alertWebhookUrl: await sites.webhookUrl(site),
     alertWebhookFormat: site.webhookFormat,
@@ -79,4 +87,5 @@ export async function siteJson(
     ...publicLinks(config, host),
     createdAt: isoTime(site.createdAt),
   };
+  return credential.readOnly ? withoutSecrets(json) : json;
 }

@@ -59,9 +59,12 @@ export const Check = Type.Object(
 const endpointPath = Type.String({ description: "A path on the site's own origin, such as /saltedhashed." });
 const published = Type.Boolean({ description: 'Whether the public may see a pass. True at first.' });
 const paused = Type.Boolean({ description: 'A paused site is not checked and shows no pass.' });
+const reminders = Type.Boolean({
+  description: 'Whether the team is reminded weekly while checks do not pass. True at first.',
+});
 const alertWebhookUrl = nullable(
   Type.String(),
-  'Where alerts are posted, besides being mailed to the owner and the members.',
+  'Where alerts are posted, besides being mailed to the owner and the members. A read-only token reads null.',
 );
 const alertWebhookFormat = Type.Enum([...WEBHOOK_FORMATS], {
   type: 'string',
@@ -75,10 +78,10 @@ export const Site = Type.Object(
     baseUrl: Type.String(),
     host: Type.String({ description: 'With the port, when that is not the default.' }),
     endpointPath,
-    ownershipToken: Type.String({
-      description:
-        'Serve it as a line of /.well-known/saltedhashed.txt, or in a TXT record at _saltedhashed.<host>.',
-    }),
+    ownershipToken: nullable(
+      Type.String(),
+      'Serve it as a line of /.well-known/saltedhashed.txt, or in a TXT record at _saltedhashed.<host>. Null only for a read-only token.',
+    ),
     ownership: Type.Enum(['unproven', 'proven', 'lapsed'], { type: 'string' }),
     ownershipMethod: nullable(
       Type.Enum(['dns', 'https', 'http'], { type: 'string' }),
@@ -86,6 +89,7 @@ export const Site = Type.Object(
     ),
     published,
     paused,
+    reminders,
     suspended: Type.Boolean({ description: 'Set by the operator of the service.' }),
     alertWebhookUrl,
     alertWebhookFormat,
@@ -134,6 +138,7 @@ export const SiteChanges = Type.Object(
     endpointPath: Type.Optional(endpointPath),
     published: Type.Optional(published),
     paused: Type.Optional(paused),
+    reminders: Type.Optional(reminders),
     alertWebhookUrl: Type.Optional(alertWebhookUrl),
     alertWebhookFormat: Type.Optional(alertWebhookFormat),
   },
@@ -148,7 +153,10 @@ export const Alert = Type.Object(
     title: Type.String(),
     findings: Check.properties.findings,
     channel: Type.Enum(['email', 'webhook'], { type: 'string' }),
-    recipient: nullable(Type.String(), 'The address of the member that a mail is for, while they are one.'),
+    recipient: nullable(
+      Type.String(),
+      'The address that a mail went to, or is to go to, while its holder has the site.',
+    ),
     state: Type.Enum(['pending', 'sending', 'delivered', 'failed'], { type: 'string' }),
     attempts: Type.Integer(),
     lastError: nullable(Type.String(), 'Why the latest attempt failed.'),

@@ -73,7 +73,8 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
         body: schemas.SiteChanges,
       },
     },
-    async ({ site, caller, body }) => siteJson(await sites.update(site, body), caller, services),
+    async ({ site, caller, body }) =>
+      siteJson(await sites.update(site, caller.account, body), caller, services),
   );
 
   app.delete(
@@ -87,8 +88,7 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
       ),
     },
     async ({ site, caller }, reply) => {
-      teams.requireOwner(site, caller.account);
-      await sites.remove(site);
+      await sites.remove(site, caller.account);
       return reply.code(204).send();
     },
   );
@@ -103,7 +103,7 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
         schemas.Site,
       ),
     },
-    async ({ site, caller }) => siteJson(await proofs.prove(site), caller, services),
+    async ({ site, caller }) => siteJson(await proofs.prove(site, caller.account), caller, services),
   );
 
   app.post(
@@ -112,7 +112,7 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
       schema: siteOperation('checkNow', 'Check now. A site has one pending check at most', 202, schemas.Site),
     },
     async ({ site, caller }, reply) =>
-      reply.code(202).send(await siteJson(await sites.requestCheck(site), caller, services)),
+      reply.code(202).send(await siteJson(await sites.requestCheck(site, caller.account), caller, services)),
   );
 
   app.get(
@@ -145,7 +145,7 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
         schemas.SigningSecret,
       ),
     },
-    async ({ site }) => ({ signingSecret: await sites.rotateSigningSecret(site) }),
+    async ({ site, caller }) => ({ signingSecret: await sites.rotateSigningSecret(site, caller.account) }),
   );
 
   app.get(
@@ -179,7 +179,7 @@ export function siteRoutes(scope: FastifyInstance, services: Services): void {
       ),
     },
     async ({ site, caller }, reply) => {
-      await sites.sendTestAlert(site);
+      await sites.sendTestAlert(site, caller.account);
       return reply.code(202).send(await siteJson(site, caller, services));
     },
   );

@@ -1,6 +1,6 @@
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
 import type { FastifyInstance } from 'fastify';
-import { roleOf } from '../../sites/state.js';
+import { roleOf } from '../../sites/rights.js';
 import { textIn } from '../fields.js';
 import type { Services } from '../services.js';
 import { operationsOn } from './operation.js';
@@ -55,7 +55,7 @@ export function teamRoutes(scope: FastifyInstance, services: Services): void {
   app.get(
     '/v1/sites/:id/invitations',
     { schema: onSite('listInvitations', 'List open invitations', 200, schemas.pageOf(people.Invitation)) },
-    async ({ site }) => ({ items: invitations.open(site).map(invitationJson), next: null }),
+    async ({ site }) => ({ items: (await invitations.open(site)).map(invitationJson), next: null }),
   );
 
   app.post(

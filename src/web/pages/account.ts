@@ -13,7 +13,7 @@ export function accountPages(scope: FastifyInstance, services: Services): void {
   async function overview(
     { caller, query }: FastifyRequest,
     reply: FastifyReply,
-    extra: { newToken?: string; tokenName?: string; newEmail?: string } = {},
+    extra: { newToken?: string; tokenName?: string; access?: string; newEmail?: string } = {},
     problem?: Problem,
   ): Promise<FastifyReply> {
     const tokens = await credentials.list('api-token', caller.account.id);
@@ -28,13 +28,15 @@ export function accountPages(scope: FastifyInstance, services: Services): void {
   scope.get('/account', (request, reply) => overview(request, reply));
 
   scope.post('/account/tokens', async (request, reply) => {
-    const name = textIn(request.body, 'name');
+    const [name, access] = [textIn(request.body, 'name'), textIn(request.body, 'access')];
     try {
       return await overview(request, reply, {
-        newToken: await credentials.issueApiToken(request.caller.account.id, name),
+        newToken: await credentials.issueApiToken(request.caller.account.id, name, {
+          readOnly: access === 'read',
+        }),
       });
     } catch (error) {
-      return overview(request, reply, { tokenName: name }, refusalIn(error, services));
+      return overview(request, reply, { tokenName: name, access }, refusalIn(error, services));
     }
   });
 

@@ -9,6 +9,10 @@ const CONFIRMATIONS = new Map([
   ['tested', 'A test alert is on its way. Reload this page to follow its delivery.'],
   ['deleted', 'The site and its history are deleted.'],
   ['invited', 'Invited. They will find the invitation under “Your sites” when they sign in.'],
+  [
+    'invited-unmailed',
+    'The invitation is open, but has not been mailed yet. Tell them to sign in and look under “Your sites”.',
+  ],
   ['withdrawn', 'The invitation is withdrawn.'],
   ['declined', 'The invitation is declined.'],
   [

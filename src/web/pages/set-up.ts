@@ -33,10 +33,10 @@ export function rememberStack(scope: FastifyInstance, { config }: Services, stac
 
 /** Saves the chosen product's path, and returns to its steps. */
 export function endpointPathForm(scope: FastifyInstance, services: Services): void {
-  scope.post('/sites/:id/endpoint', async ({ site, body }, reply) => {
+  scope.post('/sites/:id/endpoint', async ({ site, caller, body }, reply) => {
     const here = `/sites/${site.id}`;
     try {
-      await services.sites.update(site, { endpointPath: textIn(body, 'endpointPath') });
+      await services.sites.update(site, caller.account, { endpointPath: textIn(body, 'endpointPath') });
       return reply.seeOther(`${site.standing ? `${here}/endpoint` : here}#install`);
     } catch (error) {
       refusalIn(error, services);

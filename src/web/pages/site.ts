@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { isCheckPending } from '../../sites/schedule.js';
 import { isCheckable } from '../../sites/state.js';
 import { tokenFileUrl, tokenRecordName } from '../../sites/token-search.js';
-import type { Site } from '../../store/records.js';
+import type { Account, Site } from '../../store/records.js';
 import { textIn } from '../fields.js';
 import type { Problem } from '../problem.js';
 import { basePathOf, type Services } from '../services.js';
@@ -45,10 +45,10 @@ export function sitePages(scope: FastifyInstance, services: Services, stacks: St
     );
   }
 
-  function action(path: string, act: (site: Site) => Promise<unknown>): void {
-    scope.post(`/sites/:id/${path}`, async ({ site }, reply) => {
+  function action(path: string, act: (site: Site, by: Account) => Promise<unknown>): void {
+    scope.post(`/sites/:id/${path}`, async ({ site, caller }, reply) => {
       try {
-        await act(site);
+        await act(site, caller.account);
         return reply.seeOther(`/sites/${site.id}`);
       } catch (error) {
         return overview(reply, site, refusalIn(error, services));
@@ -57,8 +57,8 @@ export function sitePages(scope: FastifyInstance, services: Services, stacks: St
   }
 
   scope.get('/sites/:id', ({ site }, reply) => overview(reply, site));
-  action('ownership', (site) => proofs.prove(site));
-  action('checks', (site) => sites.requestCheck(site));
+  action('ownership', (site, by) => proofs.prove(site, by));
+  action('checks', (site, by) => sites.requestCheck(site, by));
 
   scope.get('/sites/:id/endpoint', async ({ site }, reply) =>
     reply.page('sites/endpoint', await endpointData(site)),

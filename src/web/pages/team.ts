@@ -17,7 +17,7 @@ export function teamPages(scope: FastifyInstance, services: Services): void {
       site,
       account: caller.account,
       people: await teams.of(site),
-      invitations: invitations.open(site),
+      invitations: await invitations.open(site),
       email: textIn(body, 'email'),
       open: config.signUp === 'open',
       onConsole: !config.smtpUrl,
@@ -26,16 +26,11 @@ export function teamPages(scope: FastifyInstance, services: Services): void {
     return reply.page('sites/team', data, problem);
   }
 
-  function action(
-    path: string,
-    done: string,
-    act: (request: FastifyRequest) => Promise<unknown>,
-    next?: string,
-  ): void {
+  /** `act` resolves to the name of its confirmation. */
+  function action(path: string, act: (request: FastifyRequest) => Promise<string>, next?: string): void {
     scope.post(`/sites/:id/${path}`, async (request, reply) => {
       try {
-        await act(request);
-        return reply.seeOther(`${next ?? `/sites/${request.site.id}/team`}?done=${done}`);
+        return reply.seeOther(`${next ?? `/sites/${request.site.id}/team`}?done=${await act(request)}`);
       } catch (error) {
         return team(request, reply, refusalIn(error, services));
       }
@@ -43,22 +38,22 @@ export function teamPages(scope: FastifyInstance, services: Services): void {
   }
 
   scope.get('/sites/:id/team', (request, reply) => team(request, reply));
-  action('invitations', 'invited', ({ site, caller, body }) =>
-    invitations.send(site, caller.account, textIn(body, 'email')),
+  action('invitations', async ({ site, caller, body }) => {
+    const { mailError } = await invitations.send(site, caller.account, textIn(body, 'email'));
+    return mailError ? 'invited-unmailed' : 'invited';
+  });
+  action('invitations/:invitation/withdraw', ({ site, caller, params }) =>
+    invitations.withdraw(site, caller.account, textIn(params, 'invitation')).then(() => 'withdrawn'),
   );
-  action('invitations/:invitation/withdraw', 'withdrawn', ({ site, caller, params }) =>
-    invitations.withdraw(site, caller.account, textIn(params, 'invitation')),
+  action('members/:member/remove', ({ site, caller, params }) =>
+    teams.remove(site, caller.account, textIn(params, 'member')).then(() => 'removed'),
   );
-  action('members/:member/remove', 'removed', ({ site, caller, params }) =>
-    teams.remove(site, caller.account, textIn(params, 'member')),
-  );
-  action('hand-over', 'handed-over', ({ site, caller, body }) =>
-    teams.handOver(site, caller.account, textIn(body, 'member')),
+  action('hand-over', ({ site, caller, body }) =>
+    teams.handOver(site, caller.account, textIn(body, 'member')).then(() => 'handed-over'),
   );
   action(
     'leave',
-    'left',
-    ({ site, caller }) => teams.remove(site, caller.account, caller.account.id),
+    ({ site, caller }) => teams.remove(site, caller.account, caller.account.id).then(() => 'left'),
     '/dashboard',
   );
 }
