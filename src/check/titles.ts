@@ -78,7 +78,7 @@ const TEST_TITLES = {
   'sign-in-empty': 'The empty password is refused',
   'sign-in-stored': 'The stored string is refused as a password',
   'sign-in-replaced': 'A password that was replaced is refused',
-  'sign-in-leaks': 'No page, cookie or token holds a password or its hash',
+  'sign-in-leaks': 'No page, cookie or token that we saw holds a password or its hash',
   'sign-in-reset': 'The test account is left with a password that was never typed',
 } as const;
 
