@@ -74,7 +74,7 @@ const TEST_TITLES = {
   'sign-in-control': 'The account page is closed to someone who is not signed in',
   'sign-in-right': 'The right password signs in',
   'sign-in-symbols': 'A password with symbols signs in',
-  'sign-in-wrong': 'A wrong password is refused, between two sign-ins',
+  'sign-in-wrong': 'A wrong password is refused',
   'sign-in-empty': 'The empty password is refused',
   'sign-in-stored': 'The stored string is refused as a password',
   'sign-in-replaced': 'A password that was replaced is refused',
