@@ -126,6 +126,15 @@ describe('the kept password', () => {
     expect(await shop.hasFirstPassword()).toBe(true);
   });
 
+  it('is found again, with no reset, after a profile save has hashed the hash', async () => {
+    const shop = await openShop({
+      onProfile: async (user) => Object.assign(user, { stored: await hash(user.stored) }),
+    });
+    const { found } = await shop.walk({ ...shop.least, keepPassword: shop.whole.keepPassword });
+    expect(found).toEqual(['profile: mismatch']);
+    expect(await shop.hasFirstPassword()).toBe(true);
+  });
+
   it('keeps a second walk out', async () => {
     let second;
     const shop = await openShop({
