@@ -18,6 +18,7 @@ return [
     'fallback_locale' => 'en',
     'providers' => [
         ...array_map(fn (string $name) => "Illuminate\\{$name}ServiceProvider", $providers),
+        Laravel\Sanctum\SanctumServiceProvider::class,
         App\Providers\AppServiceProvider::class,
     ],
 ];

@@ -1,5 +1,12 @@
 <?php
 
-$settings = ['name_column' => 'nickname', 'attributes' => ['username' => 'checker', 'name' => 'Checker']];
+$settings = [
+    'name_column' => 'nickname',
+    'attributes' => ['username' => env('USERNAME', 'checker'), 'name' => 'Checker'],
+];
 
-return env('SIGNS_IN_BY') === 'username' ? ['saltedhashed' => $settings] : [];
+return [
+    'saltedhashed' => env('SIGNS_IN_BY') === 'username'
+        ? $settings
+        : ['attributes' => json_decode(env('ACCOUNT', '{}'), true)],
+];

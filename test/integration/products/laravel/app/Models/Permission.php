@@ -1,0 +1,7 @@
+<?php
+
+namespace App\Models;
+
+class Permission extends \Illuminate\Database\Eloquent\Model
+{
+}

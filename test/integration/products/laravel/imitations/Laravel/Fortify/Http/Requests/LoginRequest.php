@@ -1,0 +1,7 @@
+<?php
+
+namespace Laravel\Fortify\Http\Requests;
+
+class LoginRequest extends \Illuminate\Foundation\Http\FormRequest
+{
+}

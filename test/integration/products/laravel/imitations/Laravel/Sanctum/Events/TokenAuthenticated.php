@@ -1,0 +1,10 @@
+<?php
+
+namespace Laravel\Sanctum\Events;
+
+class TokenAuthenticated
+{
+    public function __construct(public object $token)
+    {
+    }
+}

@@ -1,0 +1,1 @@
+<div id="app" data-page="auth/login"></div>
