@@ -2,7 +2,7 @@
 /**
  * Plugin Name:       SaltedHashed
  * Description:       Proves that this site stores passwords properly, through one test account that has no rights.
- * Version:           1.0.0
+ * Version:           1.1.0
  * Requires at least: 6.1
  * Requires PHP:      7.4
  * License:           MIT
@@ -16,30 +16,39 @@ namespace SaltedHashed;
 
 defined( 'ABSPATH' ) || exit;
 
-const LOGIN     = 'saltedhashed';
-const MARK      = '_saltedhashed_test_account';
 const SIGNED_IN = 'Signed in as the SaltedHashed test account.';
+const STATUSES  = array(
+	'bad-request'        => 400,
+	'bad-signature'      => 401,
+	'account-taken'      => 409,
+	'account-has-rights' => 409,
+	'account-disabled'   => 409,
+	'account-not-made'   => 409,
+	'password-refused'   => 422,
+	'may-hold-pepper'    => 501,
+	'login-disagrees'    => 501,
+	'site-not-supported' => 501,
+	'no-secret'          => 503,
+	'bad-setting'        => 503,
+);
 
+require_once __DIR__ . '/account.php';
 require_once __DIR__ . '/settings.php';
 
 add_action( 'wp_loaded', __NAMESPACE__ . '\route' );
-add_filter( 'authenticate', __NAMESPACE__ . '\guard_sign_in', PHP_INT_MAX );
 register_activation_hook( __FILE__, fn() => register_uninstall_hook( __FILE__, __NAMESPACE__ . '\delete_settings' ) );
 register_deactivation_hook( __FILE__, __NAMESPACE__ . '\retire_account' );
-
-// Only the page in route() honours the account's session. To the rest of the site it is a visitor.
-add_filter( 'determine_current_user', fn( $id ) => is_ours( $id ) ? false : $id, PHP_INT_MAX );
-add_filter( 'allow_password_reset', fn( $allow, $id ) => is_ours( $id ) ? false : $allow, 10, 2 );
 
 /** Answers at three addresses. A query string needs neither pretty permalinks nor an open REST API. */
 function route(): void {
 	$page = filter_input( INPUT_GET, 'saltedhashed' );
 	if ( 'hash' === $page ) {
-		[ $status, $body ] = answer( (string) file_get_contents( 'php://input', false, null, 0, 4096 ) );
+		$answer = answer( (string) file_get_contents( 'php://input', false, null, 0, 4096 ) );
 		forbid_caching();
-		wp_send_json( 200 === $status ? $body : array( 'error' => $body ), $status );
+		is_wp_error( $answer ) ? send_refusal( $answer ) : wp_send_json( $answer, 200 );
 	} elseif ( 'account' === $page ) {
-		$id = wp_validate_auth_cookie( '', 'logged_in' );
+		// This reads the cookie as it was sent, before hide_cookies().
+		$id = wp_validate_auth_cookie( (string) filter_input( INPUT_COOKIE, LOGGED_IN_COOKIE ), 'logged_in' );
 		is_ours( $id ) && may_sign_in( $id ) ? send_text( 200, SIGNED_IN ) : send_text( 403, 'Not signed in.' );
 	} elseif ( '/.well-known/saltedhashed.txt' === server( 'REQUEST_URI' ) && setting( 'token' ) ) {
 		send_text( 200, setting( 'token' ) );
@@ -50,40 +59,39 @@ function route(): void {
  * Verifies a request as Standard Webhooks describes, and lets one through at a time.
  *
  * @param string $body The request's body.
- * @return array A status, and the answer or the reason for refusing.
+ * @return array|\WP_Error The answer, or the reason for refusing.
  */
-function answer( string $body ): array {
+function answer( string $body ) {
 	global $wpdb;
 
 	$key = base64_decode( preg_replace( '/^whsec_/', '', setting( 'secret' ) ), true );
 	if ( ! $key ) {
-		return array( 503, 'The signing secret is not set.' );
+		return new \WP_Error( 'no-secret', 'The signing secret is not set.' );
 	}
 	$id        = server( 'HTTP_WEBHOOK_ID' );
 	$timestamp = server( 'HTTP_WEBHOOK_TIMESTAMP' );
 	$expected  = 'v1,' . base64_encode( hash_hmac( 'sha256', "$id.$timestamp.$body", $key, true ) );
 	$offered   = explode( ' ', server( 'HTTP_WEBHOOK_SIGNATURE' ) );
 	if ( ! array_filter( $offered, fn( $one ) => hash_equals( $expected, $one ) ) || abs( time() - (int) $timestamp ) > 300 ) {
-		return array( 401, 'The signature is missing, wrong or too old.' );
+		return new \WP_Error( 'bad-signature', 'The signature is missing, wrong or too old.' );
 	}
 
 	// The lock is the database's, so it spans servers and ends with the connection.
 	$lock = 'saltedhashed_' . md5( DB_NAME . $wpdb->users );
 	if ( ! $wpdb->get_var( $wpdb->prepare( 'SELECT GET_LOCK(%s, 10)', $lock ) ) ) {
-		return array( 503, 'The database gave no lock.' );
+		return new \WP_Error( 'site-not-supported', 'The database gave no lock.' );
 	}
 	try {
 		if ( ! is_first_use( $id ) ) {
-			return array( 401, 'This request has been answered already.' );
+			return new \WP_Error( 'bad-signature', 'This request has been answered already.' );
 		}
-		$password = json_decode( $body, true )['password'] ?? null;
-		if ( ! is_string( $password ) || '' === trim( $password ) ) {
-			return array( 422, 'The body holds no password.' );
-		}
-		$answer = without_mail( fn() => store_and_read( $password ) );
-		update_site_option( 'saltedhashed_problem', 200 === $answer[0] ? '' : $answer[1] );
+		$answer = without_mail( fn() => take_challenge( $body ) );
+		update_site_option( 'saltedhashed_problem', is_wp_error( $answer ) ? $answer->get_error_message() : '' );
 		return $answer;
 	} finally {
+		if ( ! is_sign_in_on() ) {
+			retire_account();
+		}
 		$wpdb->query( $wpdb->prepare( 'SELECT RELEASE_LOCK(%s)', $lock ) );
 	}
 }
@@ -102,41 +110,74 @@ function is_first_use( string $id ): bool {
 /**
  * Gives the test account a password, and reads back what the database holds.
  *
- * @param string $typed The password as a user would type it.
- * @return array A status, and the answer or the reason for refusing.
+ * @param string $body The request's body.
+ * @return array|\WP_Error The answer, or the reason for refusing.
  */
-function store_and_read( string $typed ): array {
+function take_challenge( string $body ) {
 	global $wpdb;
 
-	$id = username_exists( LOGIN );
-	$id = $id ? $id : create_account();
-	if ( is_wp_error( $id ) ) {
-		return array( 409, 'The test account could not be made: ' . $id->get_error_message() );
+	revoke_access();
+	$offer = offer( setting( 'offer' ), setting( 'wrong_passwords' ) );
+	if ( is_wp_error( $offer ) ) {
+		return $offer;
 	}
-	if ( ! is_ours( $id ) || has_rights( $id ) ) {
-		return array( 409, 'The user "saltedhashed" was not made by this plugin, or has gained rights, so it is left alone. If nobody uses it, delete it.' );
+	$typed = json_decode( $body, true )['password'] ?? null;
+	if ( ! is_string( $typed ) ) {
+		return new \WP_Error( 'bad-request', 'The body must be {"password": "..."}.' );
+	}
+	if ( '' === trim( $typed ) || str_contains( $typed, "\0" ) ) {
+		return new \WP_Error( 'password-refused', 'The password is empty, or holds a null byte.' );
+	}
+	$id = ready_account( $offer['username'] );
+	if ( is_wp_error( $id ) ) {
+		return $id;
 	}
 
 	// WordPress's forms hash the password trimmed, and with the slashes that it adds to all input.
 	$password = trim( wp_slash( $typed ) );
-	set_password( $id, $password );
+	wp_set_password( $password, $id );
 	$hash = (string) $wpdb->get_var( $wpdb->prepare( "SELECT user_pass FROM $wpdb->users WHERE ID = %d", $id ) );
 
-	$answer = array( 'hash' => $hash );
-	if ( may_sign_in( $id ) ) {
-		$account_url      = home_url( '/?saltedhashed=account' );
-		$answer['signIn'] = array(
-			'url'         => wp_login_url( $account_url ),
-			'username'    => LOGIN,
-			'accountUrl'  => $account_url,
-			'accountText' => SIGNED_IN,
-		);
-	} else {
-		set_password( $id, random_password() );
+	if ( ! follows_from( $password, $hash ) ) {
+		return new \WP_Error( 'may-hold-pepper', 'The stored hash does not follow from the password alone. It may hold a pepper, so it is not sent.' );
 	}
-	return follows_from( $password, $hash )
-		? array( 200, $answer )
-		: array( 501, 'The stored hash does not follow from the password alone. It may hold a pepper, so it is not sent.' );
+	$objection = objection_of_login( $id, $offer['username'], $password, $hash );
+	if ( $objection ) {
+		$code = preg_match( '/spammer|disabled|banned|suspended/', $objection ) ? 'account-disabled' : 'login-disagrees';
+		return new \WP_Error( $code, "The login does not let the test account in by its stored hash: $objection." );
+	}
+	return array( 'hash' => $hash ) + ( is_sign_in_on() ? array( 'signIn' => $offer ) : array() );
+}
+
+/**
+ * Describes how to try the login: WordPress's own, with the owner's corrections on top.
+ *
+ * @param string $corrections     A JSON object, or nothing.
+ * @param string $wrong_passwords How many wrong passwords the site can bear, or nothing.
+ * @return array|\WP_Error
+ */
+function offer( string $corrections, string $wrong_passwords ) {
+	if ( ! in_array( $wrong_passwords, array( '', 'none', 'one', 'all' ), true ) ) {
+		return new \WP_Error( 'bad-setting', 'SALTEDHASHED_WRONG_PASSWORDS must be none, one or all.' );
+	}
+	$account_url = home_url( '/?saltedhashed=account' );
+	$guess       = array(
+		'url'         => wp_login_url( $account_url ),
+		'username'    => LOGIN,
+		'accountUrl'  => $account_url,
+		'accountText' => SIGNED_IN,
+	);
+
+	$own      = json_decode( '' === $corrections ? '{}' : $corrections );
+	$is_unfit = fn( $value, $name ) => ! ( 'json' === $name ? is_object( $value ) : isset( $guess[ $name ] ) && is_string( $value ) );
+	if ( ! is_object( $own ) || array_filter( (array) $own, $is_unfit, ARRAY_FILTER_USE_BOTH ) ) {
+		return new \WP_Error( 'bad-setting', 'The sign-in offer must be a JSON object, with any of url, username, json, accountUrl and accountText.' );
+	}
+	// Any other name would bring a check's wrong passwords to a real user.
+	if ( ! in_array( $own->username ?? LOGIN, array( LOGIN, EMAIL ), true ) ) {
+		return new \WP_Error( 'bad-setting', 'The username in the sign-in offer must be ' . LOGIN . ' or ' . EMAIL . '.' );
+	}
+	return (array) $own + $guess + array_filter( array( 'wrongPasswords' => $wrong_passwords ) );
 }
 
 /**
@@ -158,104 +199,38 @@ function follows_from( string $password, string $hash ): bool {
 }
 
 /**
- * Makes the test account.
- *
- * @return int|\WP_Error Its ID.
- */
-function create_account() {
-	// To other plugins it is then like a user from before their time: no role, no welcome, no address to confirm.
-	remove_all_actions( 'user_register' );
-	return wp_insert_user(
-		array(
-			'user_login'   => LOGIN,
-			'user_email'   => 'saltedhashed@saltedhashed.invalid',
-			'user_pass'    => random_password(),
-			'display_name' => 'SaltedHashed test account',
-			'role'         => '',
-			'meta_input'   => array( MARK => '1' ),
-		)
-	);
-}
-
-/** Leaves the account with a password that nobody knows, since guard_sign_in() is about to go. */
-function retire_account(): void {
-	$id = username_exists( LOGIN );
-	if ( is_ours( $id ) && ! has_rights( $id ) ) {
-		without_mail( fn() => set_password( $id, random_password() ) );
-	}
-}
-
-/**
- * Keeps the test account out, unless sign-in is on and it comes through a login form.
- *
- * @param \WP_User|\WP_Error|null $user The verdict so far.
- * @return \WP_User|\WP_Error|null
- */
-function guard_sign_in( $user ) {
-	if ( $user instanceof \WP_User && is_ours( $user->ID ) && ( ! may_sign_in( $user->ID ) || defined( 'XMLRPC_REQUEST' ) ) ) {
-		return new \WP_Error( 'saltedhashed', 'The SaltedHashed test account may not sign in.' );
-	}
-	return $user;
-}
-
-/**
- * Whether this plugin made a user.
- *
- * @param int|false $id The user, if any.
- */
-function is_ours( $id ): bool {
-	return $id && get_user_meta( $id, MARK, true );
-}
-
-/**
- * Whether a user has a role or a capability on any site that shares this table of users.
- *
- * @param int $id The user.
- */
-function has_rights( int $id ): bool {
-	$keys = preg_grep( '/capabilities$/', array_keys( get_user_meta( $id ) ) );
-	return is_super_admin( $id ) || array_filter( $keys, fn( $key ) => get_user_meta( $id, $key, true ) );
-}
-
-/**
- * Whoever has the signing secret can know the account's password, so rights end its sign-in too.
- *
- * @param int $id The test account.
- */
-function may_sign_in( int $id ): bool {
-	return 'true' === setting( 'sign_in' ) && ! has_rights( $id );
-}
-
-/**
- * Sets a password as the reset form does, and ends the user's sessions.
+ * Puts the password to the login's own filters, and watches that they check it against this very hash.
  *
  * @param int    $id       The test account.
- * @param string $password The new password.
+ * @param string $username What a check would sign in as.
+ * @param string $password Its password.
+ * @param string $hash     What was stored.
+ * @return string Empty if the login accepts it.
  */
-function set_password( int $id, string $password ): void {
-	wp_set_password( $password, $id );
-	\WP_Session_Tokens::get_instance( $id )->destroy_all();
-}
+function objection_of_login( int $id, string $username, string $password, string $hash ): string {
+	$checked = false;
+	add_filter(
+		'check_password',
+		function ( $matches, $typed, $stored ) use ( &$checked, $password, $hash ) {
+			$checked = $checked || ( $matches && $typed === $password && $stored === $hash );
+			return $matches;
+		},
+		PHP_INT_MAX,
+		3
+	);
+	remove_filter( 'authenticate', __NAMESPACE__ . '\guard_sign_in', PHP_INT_MAX );
+	leave_failure_uncounted();
+	$user = apply_filters( 'authenticate', null, $username, $password );
 
-/** Unlike wp_generate_password(), this passes through no filter. */
-function random_password(): string {
-	return bin2hex( random_bytes( 24 ) );
-}
-
-/**
- * Drops the mail that other plugins send about a new user or password.
- *
- * @param callable $work What to run.
- * @return mixed What it returns.
- */
-function without_mail( callable $work ) {
-	$drop = fn() => true;
-	add_filter( 'pre_wp_mail', $drop, PHP_INT_MIN );
-	try {
-		return $work();
-	} finally {
-		remove_filter( 'pre_wp_mail', $drop, PHP_INT_MIN );
+	if ( ! is_wp_error( $user ) ) {
+		return $checked && $user instanceof \WP_User && $user->ID === $id ? '' : 'it goes by something else';
 	}
+	// A CAPTCHA or a locked address turns this request away whatever the password, so only the hash can be checked.
+	$codes = implode( ', ', preg_grep( '/captcha|turnstile|too_many_retries|blacklisted/i', $user->get_error_codes(), PREG_GREP_INVERT ) );
+	if ( $codes ) {
+		return "it says $codes";
+	}
+	return wp_check_password( $password, $hash, $id ) ? '' : 'wp_check_password() refuses it';
 }
 
 /**
@@ -272,6 +247,19 @@ function server( string $name ): string {
 function forbid_caching(): void {
 	defined( 'DONOTCACHEPAGE' ) || define( 'DONOTCACHEPAGE', true );
 	nocache_headers();
+}
+
+/**
+ * Ends the request with a code for SaltedHashed, and a text for the site's developer.
+ *
+ * @param \WP_Error $refusal Its code is one of STATUSES.
+ */
+function send_refusal( \WP_Error $refusal ): void {
+	$body = array(
+		'code'  => $refusal->get_error_code(),
+		'error' => $refusal->get_error_message(),
+	);
+	wp_send_json( $body, STATUSES[ $body['code'] ] );
 }
 
 /**

@@ -14,28 +14,33 @@ add_action( is_multisite() ? 'network_admin_menu' : 'admin_menu', __NAMESPACE__ 
 /**
  * Reads a setting. A constant in wp-config.php or an environment variable outranks the page.
  *
- * @param string $name `secret`, `token` or `sign_in`.
+ * @param string $name `secret`, `token`, `sign_in`, `wrong_passwords` or `offer`.
  */
 function setting( string $name ): string {
 	return fixed_setting( $name ) ?? (string) get_site_option( "saltedhashed_$name" );
 }
 
 /**
- * Reads SALTEDHASHED_SECRET, SALTEDHASHED_TOKEN or SALTEDHASHED_SIGN_IN.
+ * Reads a constant or environment variable, such as SALTEDHASHED_SECRET.
  *
- * @param string $name `secret`, `token` or `sign_in`.
+ * @param string $name `secret`, `token`, `sign_in`, `wrong_passwords` or `offer`.
  */
 function fixed_setting( string $name ): ?string {
 	$name = 'SALTEDHASHED_' . strtoupper( $name );
 	if ( defined( $name ) ) {
-		return true === constant( $name ) ? 'true' : (string) constant( $name );
+		return is_string( constant( $name ) ) ? constant( $name ) : ( constant( $name ) ? wp_json_encode( constant( $name ) ) : '' );
 	}
 	return getenv( $name ) ? getenv( $name ) : null;
 }
 
+/** Whether the owner lets checks try the login. */
+function is_sign_in_on(): bool {
+	return 'true' === setting( 'sign_in' );
+}
+
 /** The test account is not deleted, because deleting a user deletes whatever was assigned to it. */
 function delete_settings(): void {
-	foreach ( array( 'secret', 'token', 'sign_in', 'seen', 'problem' ) as $name ) {
+	foreach ( array( 'secret', 'token', 'sign_in', 'wrong_passwords', 'offer', 'seen', 'problem' ) as $name ) {
 		delete_site_option( "saltedhashed_$name" );
 	}
 }
@@ -65,14 +70,23 @@ function save_settings(): array {
 	}
 
 	$values = array(
-		'secret'  => $secret ? $secret : setting( 'secret' ),
-		'token'   => $token,
-		'sign_in' => isset( $_POST['sign_in'] ) ? 'true' : 'false',
+		'secret'          => $secret ? $secret : setting( 'secret' ),
+		'token'           => $token,
+		'sign_in'         => isset( $_POST['sign_in'] ) ? 'true' : 'false',
+		'wrong_passwords' => (string) filter_input( INPUT_POST, 'wrong_passwords' ),
+		'offer'           => trim( (string) filter_input( INPUT_POST, 'offer' ) ),
 	);
+	$offer  = offer( $values['offer'], $values['wrong_passwords'] );
+	if ( is_wp_error( $offer ) ) {
+		return array( 'error', 'Nothing was saved. ' . $offer->get_error_message() );
+	}
 	foreach ( $values as $name => $value ) {
 		if ( null === fixed_setting( $name ) ) {
 			update_site_option( "saltedhashed_$name", $value );
 		}
+	}
+	if ( ! is_sign_in_on() ) {
+		retire_account();
 	}
 	return array( 'success', 'Settings saved.' );
 }
@@ -110,8 +124,26 @@ function show_settings(): void {
 				<tr>
 					<th scope="row">Sign-in</th>
 					<td>
-						<label><input name="sign_in" type="checkbox" <?php checked( setting( 'sign_in' ), 'true' ); ?> <?php disabled( null !== fixed_setting( 'sign_in' ) ); ?>> Let the test account sign in</label>
+						<label><input name="sign_in" type="checkbox" <?php checked( is_sign_in_on() ); ?> <?php disabled( null !== fixed_setting( 'sign_in' ) ); ?>> Let the test account sign in</label>
 						<p class="description">Each check then tries your real login, with the right password and with a wrong one.</p>
+					</td>
+				</tr>
+				<tr>
+					<th scope="row"><label for="wrong_passwords">Wrong passwords</label></th>
+					<td>
+						<select id="wrong_passwords" name="wrong_passwords" <?php disabled( null !== fixed_setting( 'wrong_passwords' ) ); ?>>
+							<option value="">one</option>
+							<option <?php selected( setting( 'wrong_passwords' ), 'none' ); ?>>none</option>
+							<option <?php selected( setting( 'wrong_passwords' ), 'all' ); ?>>all</option>
+						</select>
+						<p class="description">How many kinds a check may try. With none, sign-in is never verified; choose it if a security plugin locks checks out.</p>
+					</td>
+				</tr>
+				<tr>
+					<th scope="row"><label for="offer">Sign-in offer</label></th>
+					<td>
+						<input id="offer" name="offer" type="text" class="large-text code" value="<?php echo esc_attr( setting( 'offer' ) ); ?>" <?php disabled( null !== fixed_setting( 'offer' ) ); ?>>
+						<p class="description">Usually empty. For a login on another page, or one that takes only addresses: <code>{"url": "/my-account/", "username": "<?php echo esc_html( EMAIL ); ?>"}</code></p>
 					</td>
 				</tr>
 				<tr>

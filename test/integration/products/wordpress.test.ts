@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { launchChromium } from '../../support/browser.js';
@@ -9,11 +9,12 @@ import { scratchFolder } from '../../support/scratch.js';
 import { serve } from '../../support/serve.js';
 import { startSmtp } from '../../support/smtp.js';
 import { signIn } from '../login.js';
-import { BODY, challenge, check, PASSWORD, post, SECRET, signed } from '../requests.js';
+import { BODY, challenge, check, PASSWORD, post, refusalOf, SECRET, signed } from '../requests.js';
 import { describeProduct } from './contract.js';
 import { ADMIN, startWordPress } from './wordpress/site.js';
 
 const PLUGIN = 'saltedhashed/saltedhashed.php';
+const EMAIL = 'saltedhashed@saltedhashed.invalid';
 const GRANTS = {
   'a role': `$user->add_role('subscriber');`,
   'a capability': `$user->add_cap('edit_posts');`,
@@ -30,14 +31,31 @@ async function start(version, first) {
     ...wordpress,
     endpoint: '',
     withUser,
-    async reconfigure({ secret, token, signIn, lowCost, customised }) {
+    async reconfigure({
+      secret,
+      token,
+      signIn,
+      wrongPasswords,
+      offer,
+      pepper,
+      lowCost,
+      customised,
+      alteration,
+    }) {
       const home = customised ? `${origin}/blog` : origin;
       await wordpress.define({
         WP_HOME: home,
+        ...(alteration && { TEST_ALTERATION: alteration, TEST_PEPPER: pepper }),
         ...(lowCost && { TEST_COST: 6 }),
         ...(customised && { TEST_LOGIN: 'entrance', TEST_CONFIRMATION: true }),
       });
-      const options = { secret, token, sign_in: String(signIn) };
+      const options = {
+        secret,
+        token,
+        sign_in: String(signIn),
+        wrong_passwords: wrongPasswords ?? '',
+        offer: offer ?? '',
+      };
       await php(`foreach ($a as $name => $value) update_option("saltedhashed_$name", $value);`, options);
       site.endpoint = `${home}/?saltedhashed=hash`;
       return site;
@@ -48,13 +66,71 @@ async function start(version, first) {
            return ['users' => count($ids), 'sessions' => array_sum($sessions)];`),
     storedHash: (username) => withUser('return $user->user_pass;', username),
     verify: (hash, password) => php('return wp_check_password($a[1], $a[0]);', [hash, password]),
-    addUser: (username, password) =>
+    addUser: (username, password, address = '') =>
       php(
         `remove_all_actions('user_register');
-         wp_insert_user(['user_login' => $a[0], 'user_pass' => $a[1], 'role' => '']);`,
-        [username, password],
+         remove_all_actions('wp_set_password');
+         wp_insert_user(['user_login' => $a[0], 'user_pass' => $a[1], 'user_email' => $a[2]]);`,
+        [username, password, address],
       ),
-    removeUser: (username) => withUser('wp_delete_user($user->ID);', username),
+    removeUser: (username) => withUser('$user && wp_delete_user($user->ID);', username),
+    recordOf: (username) => withUser('return [$user->data, get_user_meta($user->ID)];', username),
+    addressOf: (username) => withUser('return $user ? $user->user_email : null;', username),
+    // The account counts as a visitor, so it has no profile page.
+    editSelf: (_session, { username }, address) =>
+      withUser(
+        `add_filter('send_email_change_email', '__return_false');
+         wp_update_user(['ID' => $user->ID, 'user_email' => $a[1]]);`,
+        username,
+        address,
+      ),
+    disable: (username) => withUser(`add_user_meta($user->ID, 'is_disabled', '1');`, username),
+    grantNamed: (username, word) => withUser('add_user_meta($user->ID, "is_$a[1]", "1");', username, word),
+    logsIn: (_way, username, password) =>
+      php('return wp_authenticate(...$a) instanceof WP_User;', [username, password]),
+
+    async makeKey(_kind, username) {
+      const [key] = await withUser(
+        `return WP_Application_Passwords::create_new_application_password($user->ID, ['name' => 'App']);`,
+        username,
+      );
+      return {
+        works: () =>
+          php(
+            `add_filter('application_password_is_api_request', '__return_true');
+             return wp_authenticate_application_password(null, ...$a) instanceof WP_User;`,
+            [username, key],
+          ),
+        isKept: () =>
+          withUser(
+            'return (bool) WP_Application_Passwords::get_user_application_passwords($user->ID);',
+            username,
+          ),
+      };
+    },
+
+    async watchHooks() {
+      const log = join(first.folder, 'hooks');
+      await writeFile(log, '');
+      await php(`wp_clear_scheduled_hook('test_queued_mail');`);
+      await wordpress.define({ TEST_HOOK_LOG: log });
+      onTestFinished(() => wordpress.define());
+      return async () => {
+        await php(`wp_clear_scheduled_hook('test_queued_mail') && do_action('test_queued_mail');`);
+        const names = await readFile(log, 'utf8');
+        await writeFile(log, '');
+        return names.split('\n').filter(Boolean);
+      };
+    },
+
+    addReleasedAccount: () =>
+      php(
+        `remove_all_actions('user_register');
+         remove_all_actions('wp_set_password');
+         wp_insert_user(['user_login' => 'saltedhashed', 'user_email' => $a[0], 'user_pass' => 'Quince47',
+                         'role' => '', 'meta_input' => ['_saltedhashed_test_account' => '1']]);`,
+        [EMAIL],
+      ),
     grant: (username, right) => withUser(GRANTS[right], username),
     sendMail: () => php(`wp_mail('owner@shop.example', 'Hello', '.');`),
   };
@@ -65,6 +141,35 @@ async function start(version, first) {
 async function newLogin(endpoint) {
   const { signIn: offer } = await challenge(endpoint, PASSWORD);
   return () => signIn(endpoint, offer, PASSWORD);
+}
+
+function testLimiter(site) {
+  test("six checks in a row lock nobody out and keep the grade, and strangers' failures still count", async () => {
+    await site().define({ TEST_LIMITER: true });
+    onTestFinished(() => site().define());
+    onTestFinished(() =>
+      site().php(`foreach ($a as $name) delete_option("limit_login_$name");`, ['retries', 'lockouts']),
+    );
+    const { signIn: offer } = await challenge(site().endpoint, PASSWORD);
+    const getsIn = async (username, password) =>
+      (await signIn(site().endpoint, { ...offer, username }, password)).isSignedIn();
+    const failures = () => site().php(`return array_sum(get_option('limit_login_retries', []));`);
+
+    // Behind a proxy all visitors may share an address. One more failure would now lock it.
+    for (const username of ['admin', 'nobody', 'saltedhashed']) await getsIn(username, 'a guess');
+    expect(await failures()).toBe(3);
+    for (const kinds of ['one', 'one', 'all', 'one', 'one', 'one']) {
+      const report = await check(site().endpoint, '--wrong-passwords', kinds);
+      expect(report).toMatchObject({ grade: 'A', signIn: { verified: true } });
+    }
+    expect(await failures()).toBe(3);
+
+    await challenge(site().endpoint, PASSWORD);
+    expect(await getsIn('saltedhashed', PASSWORD)).toBe(true);
+    await getsIn('admin', 'a guess');
+    expect(await getsIn('saltedhashed', PASSWORD)).toBe(false);
+    expect((await post(site().endpoint, BODY)).status).toBe(200);
+  });
 }
 
 function moreTests(site, gradeWithoutSignIn) {
@@ -90,6 +195,43 @@ function moreTests(site, gradeWithoutSignIn) {
     expect(await faultOf(ADMIN.username, ADMIN.password)).toBeUndefined();
   });
 
+  test.each(['auth_redirect', 'cookie'])(
+    'a page that is guarded by %s keeps the account out',
+    async (guard) => {
+      const { signIn: offer } = await challenge(site().endpoint, PASSWORD);
+      await site().addUser('member', 'Quince47');
+      onTestFinished(() => site().removeUser('member'));
+      const textFor = async (session) => (await session.visit(`/?members=${guard}`)).text;
+      expect(await textFor(await signIn(site().endpoint, { ...offer, username: 'member' }, 'Quince47'))).toBe(
+        'Members only',
+      );
+
+      const session = await signIn(site().endpoint, offer, PASSWORD);
+      expect(await session.isSignedIn()).toBe(true);
+      expect.soft(await textFor(session)).not.toBe('Members only');
+      await define({ SALTEDHASHED_SIGN_IN: false });
+      expect(await textFor(session)).not.toBe('Members only');
+    },
+  );
+
+  test('a CAPTCHA on the login does not stop the endpoint, nor hide a login that wants MD5', async () => {
+    await define({ TEST_CAPTCHA: true });
+    expect((await post(site().endpoint, BODY)).status).toBe(200);
+    await define({ TEST_CAPTCHA: true, TEST_ALTERATION: 'a check_password filter that wants MD5' });
+    expect(await refusalOf(await post(site().endpoint, BODY))).toBe('login-disagrees');
+  });
+
+  test('an offer in a constant suits a login that takes only addresses, unless a user is named like one', async () => {
+    await define({ TEST_ADDRESSES_ONLY: true, SALTEDHASHED_OFFER: { username: EMAIL } });
+    expect(await (await (await newLogin(site().endpoint))()).isSignedIn()).toBe(true);
+    await site().addUser('namesake', PASSWORD);
+    await site().php(`$wpdb->update($wpdb->users, ['user_login' => $a[0]], ['user_login' => 'namesake']);`, [
+      EMAIL,
+    ]);
+    onTestFinished(() => site().removeUser(EMAIL));
+    expect(await refusalOf(await post(site().endpoint, BODY))).toBe('account-taken');
+  });
+
   test('an account that has gained rights cannot sign in with the password of a check', async () => {
     const login = await newLogin(site().endpoint);
     onTestFinished(() => site().removeUser('saltedhashed'));
@@ -109,19 +251,13 @@ function moreTests(site, gradeWithoutSignIn) {
     expect(await check(site().endpoint)).toMatchObject({ grade: gradeWithoutSignIn, signIn: null });
   });
 
-  test('deactivating the plugin leaves no password that works', async () => {
+  test('deactivating the plugin leaves no password that works, even to an account with rights', async () => {
     const login = await newLogin(site().endpoint);
+    onTestFinished(() => site().removeUser('saltedhashed'));
+    await site().grant('saltedhashed', 'a role');
     onTestFinished(() => site().php('activate_plugin($a[0]);', [PLUGIN]));
     await site().php('deactivate_plugins($a[0]);', [PLUGIN]);
     expect([...(await login()).cookies.keys()].join()).not.toContain('logged_in');
-  });
-
-  test("no answer depends on another plugin's pepper, whatever the length of the password", async () => {
-    await define({ TEST_PEPPER: 'allspice' });
-    for (const length of [1, 20, 64, 65, 70, 71]) {
-      const response = await post(site().endpoint, JSON.stringify({ password: 'q'.repeat(length) }));
-      expect([response.status, Object.keys(await response.json())]).toEqual([501, ['error']]);
-    }
   });
 
   test('a plugin that stores MD5 earns an F', async () => {
@@ -137,19 +273,49 @@ function moreTests(site, gradeWithoutSignIn) {
   });
 }
 
-for (const [version, grades] of [
-  ['6.8', { earns: { grade: 'A' }, lowCostEarns: { grade: 'C' } }],
-  ['6.1', { earns: { grade: 'D', code: 1 } }],
-]) {
+function describeWordPress(version, { hooks, gradeWithoutSignIn, ...product }) {
   describeProduct(`WordPress ${version}`, {
     start: (settings) => start(version, settings),
-    ...grades,
     loginPath: '/wp-login.php',
     customLoginPath: '/blog/entrance',
     rights: Object.keys(GRANTS),
-    moreTests: (site) => moreTests(site, version === '6.1' ? 'D' : 'B'),
+    keys: ['an application password'],
+    logins: ["a plugin's call of wp_authenticate"],
+    setsOff: {
+      page: 'integrations/wordpress/product.json',
+      first: hooks,
+      later: [...hooks, 'wp_login'],
+      welcomeMail: false,
+    },
+    lacks: { lockOut: 'Its usual limiter locks addresses, not accounts. That has a case of its own.' },
+    moreTests(site) {
+      if (!product.secondary) testLimiter(site);
+      moreTests(site, gradeWithoutSignIn);
+    },
+    ...product,
   });
 }
+
+describeWordPress('6.8', {
+  earns: { grade: 'A' },
+  lowCostEarns: { grade: 'C' },
+  gradeWithoutSignIn: 'B',
+  hooks: ['wp_set_password', 'authenticate'],
+  defaultRights: ['the role editor', 'a role as soon as they have a name'],
+  hiddenPeppers: ['a plugin that replaces wp_hash_password', 'a hook that rewrites the row'],
+  strangeLogins: [
+    'a check_password filter that wants MD5',
+    'an authenticate filter that wants MD5',
+    'a login that goes by its own MD5 copy',
+  ],
+});
+
+describeWordPress('6.1', {
+  secondary: true,
+  earns: { grade: 'D', code: 1 },
+  gradeWithoutSignIn: 'D',
+  hooks: ['authenticate'],
+});
 
 async function startAlone() {
   const smtp = await startSmtp();
@@ -214,7 +380,13 @@ test("an owner installs the set-up page's zip in Chromium, earns an A, and remov
   }
   await save({ 'Signing secret': token }, 'Paste the whole signing secret');
   await save({ 'Ownership token': secret }, 'the token is public');
-  await save({ 'Signing secret': ` ${secret} `, 'Ownership token': token }, 'Settings saved.');
+  await save({ 'Sign-in offer': '{"username": "admin"}' }, 'The username in the sign-in offer must be');
+  const offer = JSON.stringify({ username: EMAIL });
+  await admin.getByLabel('Wrong passwords').selectOption('all');
+  await save(
+    { 'Signing secret': ` ${secret} `, 'Ownership token': token, 'Sign-in offer': offer },
+    'Settings saved.',
+  );
   await save({}, 'Settings saved.');
   expect(await admin.content()).not.toContain(secret);
   expect(await admin.locator('#endpoint').innerText()).toBe('/?saltedhashed=hash');
@@ -223,8 +395,19 @@ test("an owner installs the set-up page's zip in Chromium, earns an A, and remov
   expect(await service.locator('#grade').innerText()).toBe('A');
   expect(await service.locator('main').innerText()).toMatch(/sign-in (was )?verified/i);
 
+  const ask = () => post(`${wordpress.origin}/?saltedhashed=hash`, BODY, signed(BODY, { secret }));
+  expect((await (await ask()).json()).signIn).toMatchObject({ username: EMAIL, wrongPasswords: 'all' });
+  const isPasswordKept = () =>
+    wordpress.php(`return wp_check_password($a[0], get_user_by('login', 'saltedhashed')->user_pass);`, [
+      PASSWORD,
+    ]);
+  expect(await isPasswordKept()).toBe(true);
+  await admin.getByLabel('Let the test account sign in').uncheck();
+  await Promise.all([admin.waitForEvent('load'), press(admin, 'Save Changes')]);
+  expect(await isPasswordKept()).toBe(false);
+
   await wordpress.php(`get_user_by('login', 'saltedhashed')->add_role('editor');`);
-  await post(`${wordpress.origin}/?saltedhashed=hash`, BODY, signed(BODY, { secret }));
+  await ask();
   await admin.goto(admin.url());
   expect(await admin.locator('.wrap .notice').innerText()).toContain('has gained rights');
 
@@ -239,7 +422,7 @@ test("an owner installs the set-up page's zip in Chromium, earns an A, and remov
   expect(await wordpress.php(options)).toEqual([]);
 }, 400_000);
 
-test('on a network, rights on any site stop the endpoint', async () => {
+test('on a network, a mark as spam or rights on any site stop the endpoint', async () => {
   const { wordpress } = await startAlone();
   const { host, origin } = new URL(wordpress.origin);
   await wordpress.php(
@@ -258,13 +441,14 @@ test('on a network, rights on any site stop the endpoint', async () => {
   const endpoint = `${origin}/?saltedhashed=hash`;
   expect(await check(endpoint, '--require-sign-in')).toMatchObject({ code: 0, grade: 'A' });
 
-  async function statusAfter(code) {
+  async function refusalAfter(code) {
     await wordpress.php(`$id = username_exists('saltedhashed'); ${code}`, [host]);
-    return (await post(endpoint, BODY)).status;
+    return refusalOf(await post(endpoint, BODY));
   }
-  expect(await statusAfter('grant_super_admin($id);')).toBe(409);
-  expect(await statusAfter('revoke_super_admin($id);')).toBe(200);
-  expect(await statusAfter(`add_user_to_blog(wpmu_create_blog($a[0], '/b/', 'B', 1), $id, 'author');`)).toBe(
-    409,
-  );
+  const markAsSpam = (spam) => `$wpdb->update($wpdb->users, ['spam' => ${spam}], ['ID' => $id]);`;
+  expect(await refusalAfter(markAsSpam(1))).toBe('account-disabled');
+  expect(await refusalAfter(`${markAsSpam(0)} grant_super_admin($id);`)).toBe('account-has-rights');
+  expect(await refusalAfter('revoke_super_admin($id);')).toBeUndefined();
+  const joinAnother = `add_user_to_blog(wpmu_create_blog($a[0], '/b/', 'B', 1), $id, 'author');`;
+  expect(await refusalAfter(joinAnother)).toBe('account-has-rights');
 });

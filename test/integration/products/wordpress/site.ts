@@ -9,6 +9,8 @@ import { startProcess } from '../../process.js';
 
 const run = promisify(execFile);
 const here = import.meta.dirname;
+/** Keeps offline even a plugin that does not use WordPress's own client. */
+const PHP_OPTIONS = ['-d', 'allow_url_fopen=0'];
 
 export const ADMIN = { username: 'admin', password: 'Quince-Medlar-47' };
 
@@ -66,7 +68,7 @@ export async function startWordPress(version, { folder, port, smtpPort }) {
       require 'wp-load.php';
       require_once 'wp-admin/includes/admin.php';
       echo json_encode((function ($a) { global $wpdb; ${code} })(json_decode($argv[1], true)));`;
-    const { stdout } = await run('php', ['-r', script, JSON.stringify(args)], { cwd: root });
+    const { stdout } = await run('php', [...PHP_OPTIONS, '-r', script, JSON.stringify(args)], { cwd: root });
     return JSON.parse(stdout);
   }
 
@@ -79,7 +81,17 @@ export async function startWordPress(version, { folder, port, smtpPort }) {
     { installing: true },
   );
   const server = await startProcess(
-    ['php', '-d', 'opcache.enable_cli=1', '-S', `127.0.0.1:${port}`, '-t', root, join(here, 'router.php')],
+    [
+      'php',
+      ...PHP_OPTIONS,
+      '-d',
+      'opcache.enable_cli=1',
+      '-S',
+      `127.0.0.1:${port}`,
+      '-t',
+      root,
+      join(here, 'router.php'),
+    ],
     { port, env: { PATH: process.env.PATH, PHP_CLI_SERVER_WORKERS: '4' } },
   );
 
