@@ -369,7 +369,8 @@ test("an owner installs the set-up page's zip in Chromium, earns an A, and remov
   await press(admin, 'Install Now');
   await follow(admin, 'Activate Plugin');
   await admin.getByText('Plugin activated.').waitFor();
-  await admin.locator('#menu-settings').hover();
+  await admin.locator('#menu-settings > a').click();
+  await admin.waitForURL(/options-general/);
   await admin.locator('#menu-settings').getByRole('link', { name: 'SaltedHashed' }).click();
 
   async function save(fields, notice) {
