@@ -214,12 +214,15 @@ function moreTests(site, gradeWithoutSignIn) {
     },
   );
 
-  test('a CAPTCHA on the login does not stop the endpoint, nor hide a login that wants MD5', async () => {
-    await define({ TEST_CAPTCHA: true });
-    expect((await post(site().endpoint, BODY)).status).toBe(200);
-    await define({ TEST_CAPTCHA: true, TEST_ALTERATION: 'a check_password filter that wants MD5' });
-    expect(await refusalOf(await post(site().endpoint, BODY))).toBe('login-disagrees');
-  });
+  test.each(['invalid_captcha', 'username_blacklisted'])(
+    'a login that answers %s to all neither stops the endpoint nor hides that it wants MD5',
+    async (code) => {
+      await define({ TEST_BARRIER: code });
+      expect((await post(site().endpoint, BODY)).status).toBe(200);
+      await define({ TEST_BARRIER: code, TEST_ALTERATION: 'a check_password filter that wants MD5' });
+      expect(await refusalOf(await post(site().endpoint, BODY))).toBe('login-disagrees');
+    },
+  );
 
   test('an offer in a constant suits a login that takes only addresses, unless a user is named like one', async () => {
     await define({ TEST_ADDRESSES_ONLY: true, SALTEDHASHED_OFFER: { username: EMAIL } });

@@ -73,8 +73,8 @@ if ( defined( 'TEST_LIMITER' ) ) {
 	);
 }
 
-if ( defined( 'TEST_CAPTCHA' ) ) {
-	add_filter( 'wp_authenticate_user', fn() => new WP_Error( 'invalid_captcha', 'Solve the puzzle.' ) );
+if ( defined( 'TEST_BARRIER' ) ) {
+	add_filter( 'wp_authenticate_user', fn() => new WP_Error( TEST_BARRIER, 'Not now.' ) );
 }
 
 if ( defined( 'TEST_ADDRESSES_ONLY' ) ) {
