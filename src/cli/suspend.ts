@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { parseEmail } from '../accounts/email.js';
 import { withCore } from '../service/core.js';
-import { hostIn } from '../sites/address.js';
+import { hostIn } from '../sites/host-name.js';
 import { UsageError } from '../usage-error.js';
 
 export function hostArgument(typed: string): string {

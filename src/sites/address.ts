@@ -13,7 +13,7 @@ const STARTS_AS_HOST = /^(localhost|\d+(\.\d+){3}|[\p{L}\p{N}.-]+\.\p{L}{2,})\/|
 const STARTS_AS_SCRIPT = /^[^/]+\.(php|as[hmp]x|asp|svc|f?cgi|wsgi|jsp|do|cfm|pl|py|rb|js)\//i;
 
 /** Reads a web address as people type it: with spaces around it, in capitals, with no scheme. */
-function readUrl(typed: string, field: string): URL {
+export function readUrl(typed: string, field: string): URL {
   const invalid = (message: string): Refusal => new Refusal('invalid', message, { field });
   const text = asMeant(typed);
   if (text === '') throw invalid('Enter an address, such as example.com.');
@@ -84,15 +84,4 @@ export function parseEndpointPath(typed: string, baseUrl: string): string {
     throw invalid(`The endpoint must be a path on the site's own origin, ${baseUrl}, such as /saltedhashed.`);
   }
   return url.pathname + url.search;
-}
-
-/** The host that a visitor or operator means, in the spelling under which sites are stored. */
-export function hostIn(typed: string): string | undefined {
-  if (/^[a-z\d.-]{0,252}[a-z\d](:\d{1,5})?$/.test(typed)) return typed;
-  try {
-    return readUrl(typed, 'host').host;
-  } catch (error) {
-    if (error instanceof Refusal) return undefined;
-    throw error;
-  }
 }

@@ -2,6 +2,7 @@ import { setImmediate as yieldToIo } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { type Clock, MINUTE, SECOND, waitAtMost } from '../duration.js';
 import { type FeedCursor, type PassStore, StoreUnavailableError } from '../store/store.js';
+import { linesOf } from './pass-table/block.js';
 import { type BadgePass, badgePassOf, PassTable } from './pass-table/table.js';
 import { visiblePass } from './visibility.js';
 
@@ -62,7 +63,9 @@ export class PassBoard {
   async hostsContaining(text: string, after: string, limit: number): Promise<string[]> {
     if (!this.#everLoaded) await this.#pollOnce();
     if (!this.#everLoaded) throw new StoreUnavailableError('The passes could not be read.');
-    const justWritten = [...this.#dirty.keys()].filter((host) => host > after && host.includes(text));
+    const justWritten = [...this.#dirty.keys()].filter(
+      (host) => host > after && linesOf(host).includes(text),
+    );
     return [...new Set([...this.#passes.search(text, after, limit), ...justWritten])].sort().slice(0, limit);
   }
 

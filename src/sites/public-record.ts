@@ -1,9 +1,9 @@
-import { domainToASCII } from 'node:url';
 import type { Grade } from '../check/report.js';
 import type { Clock } from '../duration.js';
 import { type Page, readPage } from '../store/page.js';
 import { type Check, timeOfId } from '../store/records.js';
 import type { Range, ShownPass, Store } from '../store/store.js';
+import { hostIn, relativesOf, searchTextIn } from './host-name.js';
 import type { PassBoard } from './pass-board.js';
 import { type BadgePass, badgePassOf } from './pass-table/table.js';
 import { visibleAt, visiblePass } from './visibility.js';
@@ -17,6 +17,14 @@ export interface PublicStatus {
   pass: BadgePass;
   /** Newest first. A gap stands for all the checks between two passes. */
   history: ({ checkedAt: number; grade: Grade } | 'gap')[];
+}
+
+export interface Listed extends BadgePass {
+  host: string;
+}
+
+function listed(pass: ShownPass): Listed {
+  return { host: pass.host, ...badgePassOf(pass) };
 }
 
 /** An outage is retried sooner than a failure, so a gap must show neither its checks' times nor their number. */
@@ -55,28 +63,34 @@ export class PublicRecord {
     return { pass: badgePassOf(pass), history: historyOf(shown) };
   }
 
-  /** The same name with or without `www.`, if that one shows a pass. Visitors take the two for one site. */
-  async confirmedTwinOf(host: string): Promise<string | undefined> {
-    const twin = host.startsWith('www.') ? host.slice('www.'.length) : `www.${host}`;
-    return (await this.deps.board.passOf(twin)) ? twin : undefined;
+  /**
+   * The confirmed sites that match what was typed, or all of them for nothing. The site of that address and its
+   * relatives lead the first page. The others that have the text in their names follow in order.
+   */
+  async directory(typed: string, range: Range): Promise<Page<Listed>> {
+    const { store, clock } = this.deps;
+    const read = (wider: Range): Promise<ShownPass[]> =>
+      typed.trim() === ''
+        ? store.passes.list(visibleAt(clock()), wider)
+        : this.#search(searchTextIn(typed), wider);
+    const { items, next } = await readPage(range, read, ({ host }) => host);
+    const relatives = await this.#confirmedRelatives(hostIn(typed));
+    const others = items.filter(({ host }) => !relatives.some((one) => one.host === host)).map(listed);
+    return { items: range.after ? others : [...relatives, ...others], next };
   }
 
-  directory(search: string, range: Range): Promise<Page<ShownPass>> {
-    const { store, clock } = this.deps;
-    const typed = search
-      .trim()
-      .toLowerCase()
-      .replace(/^https?:\/\/|\/.*$/g, '');
-    const containing = /^[ -~]*$/.test(typed) ? typed : domainToASCII(typed) || typed;
-    const read = (wider: Range): Promise<ShownPass[]> =>
-      containing ? this.#search(containing, wider) : store.passes.list(visibleAt(clock()), wider);
-    return readPage(range, read, ({ host }) => host);
+  async #confirmedRelatives(host: string | undefined): Promise<Listed[]> {
+    const found = (host ? relativesOf(host) : []).map(async (relative) => {
+      const pass = await this.deps.board.passOf(relative);
+      return pass ? [{ host: relative, ...pass }] : [];
+    });
+    return (await Promise.all(found)).flat();
   }
 
   /** Neither store has an index for text inside a name, so the board finds the hosts. */
   async #search(text: string, { after = '', limit }: Range): Promise<ShownPass[]> {
     const { store, board, clock } = this.deps;
-    const hosts = await board.hostsContaining(text, after, limit);
+    const hosts = text ? await board.hostsContaining(text, after, limit) : [];
     if (hosts.length === 0) return [];
     const found = (await store.passes.ofHosts(hosts)).filter((pass) => visiblePass(pass, clock()));
     found.sort((one, other) => (one.host < other.host ? -1 : 1));

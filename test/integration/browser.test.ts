@@ -197,7 +197,7 @@ it('shows axe no violation on any page', { timeout: 600_000 }, async () => {
   }
   async function visit(route, values = {}, query = '') {
     visited.add(route);
-    const path = route.replace(/:(\w+)/, (_, name) => values[name]) + query;
+    const path = route.replace(/:(\w+)|\*/, (_, name = 'host') => values[name]) + query;
     await page.goto(service.url + path);
     await inspect(path);
   }
@@ -209,7 +209,8 @@ it('shows axe no violation on any page', { timeout: 600_000 }, async () => {
   }
   const unproven = await owner.register(`https://${'a-long-name'.repeat(5)}.example`);
   for (const route of ['/', '/about', '/docs', '/docs/api', '/directory', '/nowhere']) await visit(route);
-  for (const site of [sites.strong, sites.md5]) await visit('/status/:host', site);
+  for (const site of [sites.strong, sites.md5]) await visit('/status/*', site);
+  await visit('/status');
   await visit('/site/status', {}, `?baseUrl=${sites.modest.baseUrl}`);
 
   await visit('/sign-in/confirm', {}, '?token=spent');

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { hostIn, parseBaseUrl, parseEndpointPath } from '../../src/sites/address.ts';
+import { parseBaseUrl, parseEndpointPath } from '../../src/sites/address.ts';
+import { hostIn } from '../../src/sites/host-name.ts';
 import { Refusal } from '../../src/sites/refusal.ts';
 
 const ORIGIN = 'https://example.com';

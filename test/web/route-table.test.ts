@@ -5,7 +5,7 @@ import { startService } from '../support/service.ts';
 import { signedIn, visitor } from '../support/visitor.ts';
 
 const PUBLIC =
-  /^\/(|about|docs(\/api)?|directory|status\/:host|site\/(status|badge)|badge\/:file|integrations\/:id\.zip|assets\/\*|sign-in(\/.*)?|healthz|readyz|metrics|api\/openapi\.json)$/;
+  /^\/(|about|docs(\/api)?|directory|status(\/\*)?|site\/(status|badge)|badge\/:file|integrations\/:id(\.zip|\/:file)|assets\/\*|sign-in(\/.*)?|healthz|readyz|metrics|api\/openapi\.json)$/;
 
 async function world() {
   const [service, server] = await Promise.all([startService(), startOwnerSite()]);

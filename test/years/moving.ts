@@ -85,7 +85,7 @@ export function describeMoving(newDatabase) {
       await prove(owner, site);
       await owner.latest(site, { outcome: 'passed' });
       expect((await owner.alerts(site)).map(({ event }) => event)).toEqual(['recovered']);
-      expect(await page('www.site.example')).toMatch(/Did you mean <a [^>]*href="\/status\/site.example"/);
+      expect(await page('www.site.example')).toMatch(/Did you mean.+href="\/status\/site.example"/s);
 
       const again = await owner
         .prove(Object.assign(server, { url: 'http://site.example' }))

@@ -1,3 +1,5 @@
+import { unicodeOf } from '../host-name.js';
+
 /** A pass as numbers. `kind` stands for its grade, algorithm and mark. */
 export type Row = [checkedAt: number, expiresAt: number, kind: number];
 
@@ -5,29 +7,37 @@ export type Row = [checkedAt: number, expiresAt: number, kind: number];
 const ROW_BYTES = 14;
 const NEWLINE = 10;
 
+/** An international host is followed by its Unicode spelling, so that a search finds it by either. */
+export function linesOf(host: string): string {
+  const unicode = unicodeOf(host);
+  return unicode ? `${host}\n${unicode}\n` : `${host}\n`;
+}
+
 /** A sorted run of hosts with a row for each, held as bytes. Hosts are ASCII. Its rows can change; its hosts cannot. */
 export class Block {
   readonly size: number;
-  /** The hosts, one to a line. */
+  /** The lines of each host in turn, as UTF-8. */
   readonly lines: Buffer;
-  /** Where each line starts, and where the last one ends. */
+  /** Where each host starts, and where the last one ends. */
   readonly #starts: Uint32Array;
   readonly #rows: Buffer;
 
   constructor(entries: [host: string, row: Row][]) {
-    const text = entries.map(([host]) => `${host}\n`).join('');
+    const texts = entries.map(([host]) => linesOf(host));
+    const text = texts.join('');
     this.size = entries.length;
-    this.lines = Buffer.alloc(text.length, text, 'latin1');
+    this.lines = Buffer.alloc(Buffer.byteLength(text), text);
     this.#starts = new Uint32Array(this.size + 1);
     this.#rows = Buffer.alloc(this.size * ROW_BYTES);
-    entries.forEach(([host, row], index) => {
-      this.#starts[index + 1] = this.#startOf(index) + host.length + 1;
+    entries.forEach(([, row], index) => {
+      this.#starts[index + 1] = this.#startOf(index) + Buffer.byteLength(texts[index] as string);
       this.setRow(index, row);
     });
   }
 
   hostAt(index: number): string {
-    return this.lines.toString('latin1', this.#startOf(index), this.#startOf(index + 1) - 1);
+    const start = this.#startOf(index);
+    return this.lines.toString('latin1', start, this.lines.indexOf(NEWLINE, start));
   }
 
   rowAt(index: number): Row {

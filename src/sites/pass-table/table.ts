@@ -84,10 +84,10 @@ export class PassTable {
     return hosts;
   }
 
-  /** The first hosts after `after` that hold the text. */
+  /** The first hosts after `after` that hold the text, as they are stored or in Unicode. */
   search(text: string, after: string, limit: number): string[] {
     const hosts: string[] = [];
-    if (!/^[!-~]+$/.test(text)) return hosts;
+    if (text === '' || text.includes('\n')) return hosts;
     const bytes = Buffer.from(text);
     const isWorthReading = this.#fingerprints.mayHold(bytes);
     for (let place = this.#placeOf(after); place < this.#slots.length; place++) {

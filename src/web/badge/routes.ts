@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { hostIn } from '../../sites/address.js';
+import { hostIn } from '../../sites/host-name.js';
 import type { BadgePass } from '../../sites/pass-table/table.js';
 import { textIn } from '../fields.js';
 import { problemOf, sendProblem } from '../problem.js';

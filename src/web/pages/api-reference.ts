@@ -15,6 +15,7 @@ interface Schema {
 interface Operation {
   operationId: string;
   summary: string;
+  tags: string[];
   parameters?: { name: string; in: string; description?: string; schema: Schema }[];
   requestBody?: { content: Record<string, { schema: Schema }> };
   responses: Record<string, { description: string }>;
@@ -30,6 +31,7 @@ interface Field {
 export interface ApiReference {
   operations: {
     id: string;
+    tag: string;
     method: string;
     path: string;
     summary: string;
@@ -62,7 +64,7 @@ export function apiReference(document: { paths?: object }): ApiReference {
   const paths = document.paths as Record<string, Record<string, Operation>>;
   const operations = Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).map(
-      ([method, { operationId, summary, parameters = [], requestBody, responses }]) => {
+      ([method, { operationId, summary, tags, parameters = [], requestBody, responses }]) => {
         const [status, answer] = Object.entries(responses)[0] ?? [];
         const query = parameters
           .filter((parameter) => parameter.in === 'query')
@@ -70,6 +72,7 @@ export function apiReference(document: { paths?: object }): ApiReference {
         const fields = [...query, ...fieldsOf(requestBody?.content['application/json']?.schema)];
         return {
           id: operationId,
+          tag: tags.join(),
           method: method.toUpperCase(),
           path,
           summary,

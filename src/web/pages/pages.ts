@@ -7,12 +7,13 @@ import type { Services } from '../services.js';
 import { accountPages } from './account.js';
 import { serveAssets } from './assets.js';
 import { dashboardPages } from './dashboard.js';
+import { serveDownloads } from './downloads.js';
 import { acceptForms, FORGED_FORM } from './forms.js';
 import { oidcPages } from './oidc.js';
 import { publicPages } from './public.js';
 import { renderPages } from './render.js';
 import { callerInSession } from './session.js';
-import { endpointPathForm, rememberStack, zipDownloads } from './set-up.js';
+import { endpointPathForm, rememberStack } from './set-up.js';
 import { settingsPages } from './settings.js';
 import { signInPages } from './sign-in.js';
 import { sitePages } from './site.js';
@@ -36,7 +37,7 @@ export async function pages(scope: FastifyInstance, services: Services): Promise
 
   const stacks = readStacks();
   publicPages(scope, services, stacks);
-  zipDownloads(scope, stacks);
+  serveDownloads(scope, stacks);
   signInPages(scope, services);
   if (services.oidc) oidcPages(scope, services, services.oidc);
 

@@ -5,11 +5,13 @@ import { algorithmName } from '../../check/algorithm-name.js';
 import { titled, titleOf } from '../../check/titles.js';
 import { describeDuration } from '../../duration.js';
 import { shippedPath, VERSION } from '../../product.js';
+import { unicodeOf } from '../../sites/host-name.js';
 import { Refusal } from '../../sites/refusal.js';
 import { PASS_LIFE_IN_INTERVALS } from '../../sites/visibility.js';
 import { isoTime, readableTime } from '../dates.js';
 import { type Problem, problemOf, withStatusOf } from '../problem.js';
 import { basePathOf, type Services } from '../services.js';
+import { inPath } from '../site-links.js';
 import { cookieFor } from './cookies.js';
 import { formOwner } from './forms.js';
 import { toneOf } from './history-bar.js';
@@ -39,11 +41,13 @@ export async function renderPages(scope: FastifyInstance, { config }: Services):
       interval: describeDuration(config.checkIntervalMs).replace(/^1 /, ''),
       passLife: describeDuration(PASS_LIFE_IN_INTERVALS * config.checkIntervalMs),
       algorithmName,
+      inPath,
       isoTime,
       readableTime,
       titled,
       titleOf,
       toneOf,
+      unicodeOf,
     },
   });
 

@@ -5,17 +5,6 @@ import { cookieFor } from './cookies.js';
 import { refusalIn } from './render.js';
 import type { Stack } from './stacks.js';
 
-export function zipDownloads(scope: FastifyInstance, stacks: Stack[]): void {
-  scope.get('/integrations/:id.zip', ({ params }, reply) => {
-    const stack = stacks.find(({ id }) => id === textIn(params, 'id'));
-    if (!stack?.zip) return reply.callNotFound();
-    return reply
-      .type('application/zip')
-      .header('content-disposition', `attachment; filename="saltedhashed-${stack.id}.zip"`)
-      .send(stack.zip);
-  });
-}
-
 /**
  * Gives the views of a site's pages `chosen`, the answer to "What does your site run?". It comes as
  * `?stack=`, and a cookie carries it past the forms and redirects of that site's set-up.

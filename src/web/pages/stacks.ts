@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { zipSync } from 'fflate';
 import { shippedPath } from '../../product.js';
 
@@ -28,7 +29,7 @@ export interface Stack extends Omit<Description, 'files' | 'zip'> {
   id: string;
   /** An integration is installed unchanged, an example is adapted, and our command runs beside the site. */
   kind: 'integration' | 'example' | 'command';
-  files: { path: string; source: string }[];
+  files: { path: string; name: string; source: string }[];
   zip?: Buffer;
 }
 
@@ -42,7 +43,7 @@ function zipOf(files: Stack['files']): Buffer {
 
 function stackOf(kind: Stack['kind'], id: string, { files: paths, zip, ...rest }: Description): Stack {
   const folder = kind === 'command' ? 'examples/sites' : `${kind}s/${id}`;
-  const files = paths.map((path) => ({ path, source: read(`${folder}/${path}`) }));
+  const files = paths.map((path) => ({ path, name: basename(path), source: read(`${folder}/${path}`) }));
   return { ...rest, id, kind, files, zip: zip ? zipOf(files) : undefined };
 }
 
