@@ -68,7 +68,6 @@ it('draws the badge in three formats, and makes caches ask again each time', asy
   const svg = await get('svg');
   expect(await svg.text()).toContain('We store passwords securely');
   expect(svg.headers.get('cache-control')).toContain('no-cache');
-  expect(svg.headers.get('cross-origin-resource-policy')).toBeNull();
   expect(Buffer.from(await (await get('png')).arrayBuffer()).toString('latin1', 1, 4)).toBe('PNG');
   expect(await (await get('json')).json()).toMatchObject({
     schemaVersion: 1,
@@ -125,7 +124,7 @@ it.each([
   expect(await historyBarOf(world)).toEqual([PASSED]);
 });
 
-it('marks a pass with verified sign-in everywhere, and says nothing of sign-in on one without', async () => {
+it('marks a pass with verified sign-in everywhere, and never one without', async () => {
   const service = await startService({}, { role: 'web' });
   const plain = aPassingSite('plain.example', Date.now());
   const pass = { ...plain.pass, signInPath: '/login"><script>' };

@@ -45,6 +45,17 @@ function wordingOf(pass: BadgePass | null): Wording {
   };
 }
 
+/** The picture must fit a phone, so it has the grade and one fact. Its title has them all. */
+function svgOf(pass: BadgePass | null): string {
+  const whole = wordingOf(pass);
+  const fact = pass && (pass.signInVerified ? 'sign-in verified' : isoDay(pass.checkedAt));
+  const drawn = pass ? { ...whole, message: `${pass.grade} · ${fact}` } : whole;
+  const unverified = pass?.signInVerified === false ? ' · sign-in not verified' : '';
+  return makeBadge(drawn)
+    .replaceAll(`${drawn.label}: ${drawn.message}`, `${whole.label}: ${whole.message}${unverified}`)
+    .replace(/ width="([\d.]+)" height="(\d+)"/, '$& viewBox="0 0 $1 $2"');
+}
+
 async function toPng(svg: string): Promise<Buffer> {
   const { renderAsync } = await import('@resvg/resvg-js');
   const font = createRequire(import.meta.url).resolve('dejavu-fonts-ttf/ttf/DejaVuSans.ttf');
@@ -55,7 +66,13 @@ async function toPng(svg: string): Promise<Buffer> {
 function artwork(format: BadgeFormat, body: Buffer | string): Artwork {
   const etag = `"${createHash('sha256').update(body).digest('base64url').slice(0, 16)}"`;
   // A cache may keep the badge but must ask before each use: a pass can end at any moment.
-  const headers = { 'content-type': TYPES[format], 'cache-control': 'no-cache, max-age=0', etag };
+  const headers = {
+    'content-type': TYPES[format],
+    'cache-control': 'no-cache, max-age=0',
+    // A page with `Cross-Origin-Embedder-Policy` shows no picture that lacks this.
+    'cross-origin-resource-policy': 'cross-origin',
+    etag,
+  };
   const cors = format === 'json' && { 'access-control-allow-origin': '*' };
   const bytes = Buffer.from(body).toString('latin1');
   return {
@@ -73,12 +90,12 @@ export class BadgeArtwork {
     const key = pass
       ? `${format}${pass.grade}${pass.algorithm}${Math.floor(pass.checkedAt / DAY)}${pass.signInVerified}`
       : format;
-    return this.#drawn.get(key) ?? this.#draw(key, wordingOf(pass), format);
+    return this.#drawn.get(key) ?? this.#draw(key, pass, format);
   }
 
-  #draw(key: string, wording: Wording, format: BadgeFormat): Artwork | Promise<Artwork> {
+  #draw(key: string, pass: BadgePass | null, format: BadgeFormat): Artwork | Promise<Artwork> {
     if (this.#drawn.size >= MAX_KEPT) this.#drawn.clear();
-    const text = format === 'json' ? JSON.stringify({ schemaVersion: 1, ...wording }) : makeBadge(wording);
+    const text = format === 'json' ? JSON.stringify({ schemaVersion: 1, ...wordingOf(pass) }) : svgOf(pass);
     const drawn = format === 'png' ? toPng(text).then((png) => artwork(format, png)) : artwork(format, text);
     this.#drawn.set(key, drawn);
     if (drawn instanceof Promise) drawn.catch(() => this.#drawn.delete(key));
