@@ -36,7 +36,7 @@ function siteWith({ login, endsSessions = true, wrongPasswords = 'one', disturba
     stalePage = disturbance === 'stale page';
     if (
       LOGINS[login](
-        new URLSearchParams(body).get('pass'),
+        new URLSearchParams(String(body)).get('pass'),
         passwords.at(disturbance === 'stale row' ? -2 : -1),
       )
     ) {

@@ -143,7 +143,7 @@ it('lists every command, explains each, and refuses others', async () => {
   const { stdout } = await runCli(['--help']);
   const commands = [...stdout.split('Commands:')[1].matchAll(/^ {2}(?!help)(\w+)/gm)].map(([, name]) => name);
   expect(commands.join(' ')).toBe(
-    'serve demo check inspect audit token suspend restore release key export import',
+    'serve demo check walk endpoint inspect audit token suspend restore release key export import',
   );
   expect(await Promise.all(commands.map((name) => runCli([name, '--help'])))).toMatchObject(
     commands.map((name) => ({ code: 0, stdout: expect.stringContaining(`Usage: saltedhashed ${name}`) })),

@@ -103,7 +103,7 @@ test.each([
   ['a header named __proto__', OK.replace('\r\n', '\r\n__proto__: x\r\n'), READ],
   ['a cut body', OK.slice(0, -1), { reason: 'reset' }],
   ['an upgrade', 'HTTP/1.1 101 Go\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\n', { reason: 'reset' }],
-  ['endless headers', `HTTP/1.1 200 OK\r\nX: ${'x'.repeat(20_000)}`, { reason: 'not-http' }],
+  ['endless headers', `HTTP/1.1 200 OK\r\nX: ${'x'.repeat(20_000)}`, { reason: 'headers-too-large' }],
 ])('a reply with %s is understood', async (_what, bytes, expected) => {
   const port = await portOf(createTcpServer((socket) => socket.once('data', () => socket.end(bytes))));
   expect(await get(`http://127.0.0.1:${port}`)).toMatchObject(expected);
