@@ -96,7 +96,6 @@ const common = {
 describeProduct('Django 6.1 with profiles, django-axes and Django REST framework', {
   ...common,
   start: django('6.1', { KIND: 'company' }),
-  lacks: {},
   defaultRights: ['a group at every save'],
   hiddenPeppers: ['its own hasher', 'a hook that runs after saving'],
   strangeLogins: [

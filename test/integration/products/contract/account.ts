@@ -70,7 +70,7 @@ export function testAccount(subject: Subject) {
       expect(await subject.getsIn(password)).toBe(false);
       await expectNoLockOut();
     });
-  } else if (subject.product.lacks && !subject.product.secondary) {
+  } else if (!subject.product.secondary) {
     test('wrong passwords never add up to a lock-out', expectNoLockOut);
   }
 

@@ -105,10 +105,7 @@ export interface Product {
   /** Where the token is served, if the product cannot answer at the root of its host. */
   tokenPath?: string;
 
-  /**
-   * Why a list or a hook is left out. Every other one is required. A product without this field is held only to
-   * the cases that need none of them, and its refusals need no code.
-   */
+  /** Why a list or a hook is left out. Every other one is required. */
   lacks?: Partial<Record<List | Hook, string>>;
   /** A further version or set-up. It skips the cases that only cost starts, and may leave out any list. */
   secondary?: boolean;

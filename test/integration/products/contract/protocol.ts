@@ -37,8 +37,7 @@ export function testProtocol(subject: Subject) {
     async (body) => {
       const response = await post(subject.site.endpoint, body);
       const codes = body.includes('""') ? ['bad-request', 'password-refused'] : ['bad-request'];
-      if (product.lacks) expect(codes).toContain(await refusalOf(response));
-      else expect([400, 422]).toContain(response.status);
+      expect(codes).toContain(await refusalOf(response));
     },
   );
 

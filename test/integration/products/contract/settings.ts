@@ -6,7 +6,7 @@ import { OFF } from './turning-off.js';
 /** Each case begins with the settings that the one before it left, which saves starts. */
 export function testSettings(subject: Subject) {
   const { product } = subject;
-  const thorough = product.lacks && !product.secondary;
+  const thorough = !product.secondary;
   const customised = product.customLoginPath ? { customised: true } : {};
 
   if (thorough) {

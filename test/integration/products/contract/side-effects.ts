@@ -20,15 +20,13 @@ export function testSideEffects(subject: Subject) {
     await eventually(() => expect(mail.recipients).toHaveLength(1));
   }, 400_000);
 
-  if (subject.product.lacks) {
-    test('making and using the account changes nothing of another user', async () => {
-      await subject.removeAccount();
-      const expectUntouched = await subject.addBystander();
-      await subject.setPassword();
-      await subject.setPassword();
-      await expectUntouched();
-    });
-  }
+  test('making and using the account changes nothing of another user', async () => {
+    await subject.removeAccount();
+    const expectUntouched = await subject.addBystander();
+    await subject.setPassword();
+    await subject.setPassword();
+    await expectUntouched();
+  });
 
   if (subject.has('watchHooks')) {
     test('sets off just the hooks and mails that its page names', async () => {

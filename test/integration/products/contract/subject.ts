@@ -6,7 +6,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { expect, onTestFinished } from 'vitest';
 import { freePort } from '../../../support/loopback.js';
 import { signIn, TurnedAway } from '../../login.js';
-import { challenge, check, post, REFUSALS, refusalOf, SECRET } from '../../requests.js';
+import { challenge, check, post, type REFUSALS, refusalOf, SECRET } from '../../requests.js';
 import type { Hook, Key, List, Product, Settings, Site } from './adapter.js';
 import { openMailbox } from './mailbox.js';
 
@@ -66,7 +66,7 @@ export class Subject {
   }
 
   has(part: Hook | List) {
-    return this.product.lacks !== undefined && !this.product.lacks[part];
+    return !this.product.lacks?.[part];
   }
 
   list(name: List): string[] {
@@ -137,8 +137,7 @@ export class Subject {
   }
 
   async expectRefusal(response: Response, code: keyof typeof REFUSALS, message?: string) {
-    if (this.product.lacks) expect(await refusalOf(response), message).toBe(code);
-    else expect(response.status, message).toBe(REFUSALS[code]);
+    expect(await refusalOf(response), message).toBe(code);
   }
 
   async expectLeftAlone(code: keyof typeof REFUSALS, message?: string) {

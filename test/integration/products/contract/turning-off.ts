@@ -26,10 +26,6 @@ export function testTurningOff(subject: Subject) {
 
     await subject.runWith(OFF);
     expect(await subject.getsIn(password), 'the login, before any request').toBe(false);
-    if (!product.lacks) {
-      await subject.setPassword();
-      return;
-    }
 
     // Two reasons to refuse: one of the first that an endpoint looks for, and one of the last.
     const expectUntouched = await subject.addBystander();
