@@ -7,7 +7,7 @@ import type { Leak, WrongKind } from './report.js';
 /** The right password is one with the probes' symbols, or a plain one. */
 export type RightKind = 'symbols' | 'plain';
 
-export type Step = 'offer' | 'control' | 'right-password' | 'wrong-password' | 'last-password';
+export type Stage = 'offer' | 'control' | 'right-password' | 'wrong-password' | 'last-password';
 
 /** `refused` is one try's result. It counts for a wrong password only between two successes. */
 export type Result = 'accepted' | 'refused' | 'inconclusive';
@@ -23,7 +23,7 @@ export interface Try {
 /** Why the tries ended early. */
 export interface Stop {
   saw: 'stop';
-  step: Step;
+  stage: Stage;
   reason: Reason;
   what: string;
   fix: string;

@@ -10,7 +10,7 @@ const REMOVAL_BATCH = 200;
 /** Between two pieces, requests are served and another process can take the write lock. */
 const REMOVAL_PAUSE_MS = 2;
 
-type Change<Result> = (latest: Site) => Result | Promise<Result>;
+type Edit<Result> = (latest: Site) => Result | Promise<Result>;
 
 interface Events {
   writing: [host: string, write: Promise<unknown>];
@@ -37,7 +37,7 @@ export class SiteWriter extends EventEmitter<Events> {
    * Applies `change` to the latest state, again if another writer got in between. A `change` that returns
    * nothing writes nothing. Resolves to the site as written, or undefined when it was not.
    */
-  async change(id: string, change: Change<Site | undefined>): Promise<Site | undefined> {
+  async change(id: string, change: Edit<Site | undefined>): Promise<Site | undefined> {
     const site = await this.#write(id, change);
     // Best effort: the change itself is safe, and a worker files whatever is left in an outbox.
     if (site?.outbox) await this.fileOutbox(site).catch(() => {});
@@ -45,7 +45,7 @@ export class SiteWriter extends EventEmitter<Events> {
   }
 
   /** A change that a person asks for, made only if they have the role at the moment of the write. */
-  async changeAs(role: Role, by: Account, id: string, change: Change<Site>): Promise<Site> {
+  async changeAs(role: Role, by: Account, id: string, change: Edit<Site>): Promise<Site> {
     const changed = await this.change(id, (latest) => {
       requireRole(latest, by, role);
       return change(latest);
@@ -79,7 +79,7 @@ export class SiteWriter extends EventEmitter<Events> {
    * Deletes the site as `farewell` last saw it, and sends what that returns. It is asked again if another
    * writer got in between, and returns nothing to keep the site. False when the site was not deleted.
    */
-  async remove(id: string, now: number, farewell: Change<Outgoing[] | undefined>): Promise<boolean> {
+  async remove(id: string, now: number, farewell: Edit<Outgoing[] | undefined>): Promise<boolean> {
     for (;;) {
       const site = await this.store.sites.get(id);
       const alerts = site && (await farewell(site));
@@ -104,7 +104,7 @@ export class SiteWriter extends EventEmitter<Events> {
     return write;
   }
 
-  async #write(id: string, change: Change<Site | undefined>): Promise<Site | undefined> {
+  async #write(id: string, change: Edit<Site | undefined>): Promise<Site | undefined> {
     for (;;) {
       const current = await this.store.sites.get(id);
       const changed = current && (await change(current));

@@ -3,13 +3,13 @@ import { algorithmName } from '../algorithm-name.js';
 import { POLICY } from '../policy.js';
 import type { Report } from '../report.js';
 
-export interface Standing {
+export interface Strength {
   /** The cost as a share of the floor. It can pass 1 while one parameter still falls short. */
   work: number;
   atFloor: boolean;
 }
 
-export interface CostAgainstFloor extends Standing {
+export interface CostAgainstFloor extends Strength {
   /** Short phrases, such as "cost 12" and "cost 10". */
   seen: string;
   floor: string;
@@ -30,7 +30,7 @@ function tableOf(kdf: MemoryHard): Row & { rows: readonly Row[] } {
   return { memory: kdf.m, passes: kdf.t, rows: kdf.algorithm === 'argon2i' ? ARGON2I_ROWS : floor.argon2 };
 }
 
-export function standingOf(kdf: Kdf): Standing {
+export function strengthOf(kdf: Kdf): Strength {
   if (kdf.algorithm === 'bcrypt' || kdf.algorithm === 'pbkdf2') {
     const work =
       kdf.algorithm === 'bcrypt'
@@ -103,5 +103,5 @@ function kdfOf({ algorithm, parameters }: Pick<Report, 'algorithm' | 'parameters
 export function costAgainstFloor(report: Pick<Report, 'algorithm' | 'parameters'>): CostAgainstFloor | null {
   const kdf = kdfOf(report);
   if (!kdf || !isDefined(kdf)) return null;
-  return { ...standingOf(kdf), seen: costPhrase(kdf), floor: costPhrase(floorFor(kdf)) };
+  return { ...strengthOf(kdf), seen: costPhrase(kdf), floor: costPhrase(floorFor(kdf)) };
 }

@@ -169,7 +169,7 @@ export function judgeSignIn(
   };
 
   const turnedAway =
-    stop?.step === 'last-password' && (stop.reason === 'refused' || stop.reason === 'rate-limit');
+    stop?.stage === 'last-password' && (stop.reason === 'refused' || stop.reason === 'rate-limit');
   return {
     verified:
       results.get('near-miss') === 'refused' && !stop && accepted.length === 0 && symbols !== 'differ',

@@ -65,7 +65,7 @@ export async function takeOffer(interview: Interview, terms: Terms): Promise<Sig
   } catch (error) {
     if (!(error instanceof Obstacle)) throw error;
     const { reason, what, fix } = error;
-    return { path: '', observations: [{ saw: 'stop', step: 'offer', reason, what, fix }] };
+    return { path: '', observations: [{ saw: 'stop', stage: 'offer', reason, what, fix }] };
   }
   const secrets = interview.exchanges.flatMap(({ password, answer }) => [password.toString(), answer.text]);
   return { path: pathWithout(secrets, offer.url), observations: await tryLogin(offer, interview, terms) };

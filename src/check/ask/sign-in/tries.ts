@@ -1,7 +1,7 @@
 import { Obstacle, patiently } from '../../../browse/obstacle.js';
 import type { Visitor } from '../../../browse/visitor.js';
 import type { Patience } from '../../../net/patience.js';
-import { type Observation, type RightKind, type Step, type Try, waitedLonger } from '../../observations.js';
+import { type Observation, type RightKind, type Stage, type Try, waitedLonger } from '../../observations.js';
 import type { WrongKind, WrongPasswords } from '../../report.js';
 import type { Interview } from '../interview.js';
 import { nearMissOf, newChallenge, newSignInPassword, SIGN_IN_PROBE } from '../questions.js';
@@ -28,7 +28,7 @@ export class Tries {
   session: Visitor | undefined;
   /** Whether the password that the account has now was typed at the login. */
   typed = false;
-  #step: Step = 'control';
+  #stage: Stage = 'control';
   #right = { kind: 'plain' as RightKind, password: '', stored: undefined as string | undefined };
   #answeredAt = performance.now();
 
@@ -50,7 +50,7 @@ export class Tries {
     } catch (error) {
       if (!(error instanceof Obstacle)) throw error;
       const { reason, what, fix } = error;
-      this.observations.push({ saw: 'stop', step: this.#step, reason, what, fix });
+      this.observations.push({ saw: 'stop', stage: this.#stage, reason, what, fix });
     }
   }
 
@@ -81,7 +81,7 @@ export class Tries {
   }
 
   async #set(kind: RightKind): Promise<Obstacle | undefined> {
-    this.#step = 'right-password';
+    this.#stage = 'right-password';
     const password = newSignInPassword(kind);
     const asked = await this.interview.ask(password, kind === 'symbols' ? SIGN_IN_PROBE : undefined);
     if (asked.kind !== 'answer') {
@@ -142,7 +142,7 @@ export class Tries {
 
   /** Tries a wrong password after a success, and unless it gets in, the right one after it. */
   async #between(kind: WrongKind, password: string): Promise<boolean> {
-    this.#step = 'wrong-password';
+    this.#stage = 'wrong-password';
     // A cache may have kept the signed-in page since the last control.
     await this.#control();
     const first = this.session;
@@ -158,7 +158,7 @@ export class Tries {
       'the session of the try before had ended, and so might one that it had won',
     );
 
-    this.#step = 'last-password';
+    this.#stage = 'last-password';
     const last = await this.#try(this.#right.kind, this.#right.password);
     if (last.result === 'refused') {
       throw new Obstacle(
@@ -169,7 +169,7 @@ export class Tries {
     }
     if (!waitedLonger(last.noted, wrong.noted)) return false;
     // Like a wait, this starts the three anew. It is no lock-out, since the last try got in.
-    this.#step = 'wrong-password';
+    this.#stage = 'wrong-password';
     throw new Obstacle(
       'the site stalled after it, for long enough to outlast a throttle',
       IF_IT_RECURS,

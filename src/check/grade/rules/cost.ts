@@ -1,10 +1,10 @@
 import type { Reading } from '../../../hashes/stored-hash.js';
 import { algorithmName } from '../../algorithm-name.js';
 import { type RatedFinding, scaledFinding } from '../../finding.js';
-import { costPhrase, floorFor, standingOf } from '../cost.js';
+import { costPhrase, floorFor, strengthOf } from '../cost.js';
 
 export function lowCost({ kdf, scheme }: Reading): RatedFinding | undefined {
-  const { work, atFloor } = standingOf(kdf);
+  const { work, atFloor } = strengthOf(kdf);
   if (atFloor) return undefined;
   const floor = floorFor(kdf);
   const needed = floor.algorithm === 'bcrypt' ? floor.cost : costPhrase(floor);

@@ -1,9 +1,9 @@
 // The findings that a login can earn.
 import { finding, findingOfKind, type RatedFinding } from '../../finding.js';
-import type { Step, Stop } from '../../observations.js';
+import type { Stage, Stop } from '../../observations.js';
 import type { Leak, WrongKind } from '../../report.js';
 
-const STEPS: Record<Step, string> = {
+const STAGES: Record<Stage, string> = {
   offer: 'reading the offer',
   control: 'the control, before any password was typed',
   'right-password': 'the right password',
@@ -76,8 +76,8 @@ export const HELD_BACK = finding(
   'Exempt the test account from the limiter, or have the endpoint clear its failures. Then ask for a check.',
 );
 
-export function stoppedAt({ step, what, fix }: Stop): RatedFinding {
-  return finding('sign-in-failed', `Sign-in stopped at ${STEPS[step]}: ${what}.`, fix);
+export function stoppedAt({ stage, what, fix }: Stop): RatedFinding {
+  return finding('sign-in-failed', `Sign-in stopped at ${STAGES[stage]}: ${what}.`, fix);
 }
 
 export function leaked({ what, where, how }: Leak): RatedFinding {
