@@ -7,7 +7,7 @@ import { ROOT, run } from './checkout.ts';
 
 const PROGRAM = `
 import { pbkdf2Sync, randomBytes } from 'node:crypto';
-import { check, type Grade, inspect, type Report } from 'saltedhashed';
+import { check, type Grade, inspect, type Report, walk } from 'saltedhashed';
 
 async function hash(password: string): Promise<string> {
   const salt = randomBytes(12).toString('base64url');
@@ -21,6 +21,18 @@ console.log(JSON.stringify({ grade, verified: signIn?.verified, matches }));
 
 // @ts-expect-error One of the two is wanted.
 export const misuse = () => check({ url: '', hash });
+
+const site = { url: '', username: '', signIn: '/login', account: { url: '', text: '' } };
+export const walked = async (): Promise<string[]> => {
+  const { ways } = await walk({
+    ...site,
+    read: async ({ username }) => username,
+    setPassword: { change: '/password', admin: { run: ({ newPassword }) => hash(newPassword) } },
+  });
+  return ways.map(({ name }) => name);
+};
+// @ts-expect-error A walk needs the way that is named change.
+export const noChange = () => walk({ ...site, read: 'cat row', setPassword: {} });
 `;
 
 /** Notes every module that is imported. */
