@@ -28,7 +28,7 @@ export function buildCore(config: Config, { store, vault }: Storage, clock: Cloc
   const quota: Core['quota'] = (name, limit, windowMs) =>
     new Quota({ name, limit, windowMs }, { counters: store.counters, vault, clock });
   const hashingBudget = quota('hashing', config.hashingBudgetMs, DAY);
-  const writer = new SiteWriter(store);
+  const writer = new SiteWriter(store, clock);
   const sites = new Sites({
     store,
     writer,

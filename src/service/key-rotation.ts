@@ -50,7 +50,7 @@ async function resealQueue({ alerts }: Store, vault: Vault): Promise<void> {
 /** With no key given, makes one and keeps it in the key file. Returns how many sites were sealed again. */
 export async function rotateKey(store: Store, config: Config, givenKey: string | undefined): Promise<number> {
   const vault = await switchKey(store, config, givenKey);
-  const writer = new SiteWriter(store);
+  const writer = new SiteWriter(store, Date.now);
   let count = 0;
   for await (const site of readEach(store.sites.list)) if (await reseal(site, vault, writer)) count += 1;
   await resealQueue(store, vault);

@@ -1,22 +1,20 @@
-import type { Grade } from '../check/report.js';
 import type { Clock } from '../duration.js';
 import { type Page, readPage } from '../store/page.js';
-import { type Check, timeOfId } from '../store/records.js';
+import { newId, type Pass, type Period, type Site, timeOfId } from '../store/records.js';
 import type { Range, ShownPass, Store } from '../store/store.js';
 import { hostIn, relativesOf, searchTextIn } from './host-name.js';
 import type { PassBoard } from './pass-board.js';
 import { type BadgePass, badgePassOf } from './pass-table/table.js';
+import { daysOf, historyStart, MOST_PERIODS, type PublicDay, periodsOfChecks } from './periods.js';
 import { visibleAt, visiblePass } from './visibility.js';
 
-const HISTORY_LENGTH = 45;
-/** Enough to fill the history, although many checks may make one gap in it. */
-const CHECKS_READ = 3 * HISTORY_LENGTH;
+/** As many as the public history was drawn from under schema 2. */
+const EARLIER_CHECKS_READ = 135;
 
 export interface PublicStatus {
   /** It says whether sign-in was verified, and never where: an owner may have hidden the login. */
   pass: BadgePass;
-  /** Newest first. A gap stands for all the checks between two passes. */
-  history: ({ checkedAt: number; grade: Grade } | 'gap')[];
+  history: PublicDay[];
 }
 
 export interface Listed extends BadgePass {
@@ -25,18 +23,6 @@ export interface Listed extends BadgePass {
 
 function listed(pass: ShownPass): Listed {
   return { host: pass.host, ...badgePassOf(pass) };
-}
-
-/** An outage is retried sooner than a failure, so a gap must show neither its checks' times nor their number. */
-function historyOf(checks: Check[]): PublicStatus['history'] {
-  const history: PublicStatus['history'] = [];
-  for (const { outcome, grade, checkedAt } of checks) {
-    if (outcome === 'passed' && grade) history.push({ checkedAt, grade });
-    else if (history.at(-1) !== 'gap') history.push('gap');
-  }
-  // What went wrong before the first pass is no gap in anything.
-  if (history.at(-1) === 'gap') history.pop();
-  return history.slice(0, HISTORY_LENGTH);
 }
 
 /** What visitors may read beyond the badge. No finding leaves this class. */
@@ -53,14 +39,23 @@ export class PublicRecord {
   async statusOf(host: string): Promise<PublicStatus | null> {
     const { store, clock } = this.deps;
     const site = await store.sites.byProvenHost(host);
-    const pass = visiblePass(site?.shown, clock());
+    const now = clock();
+    const pass = visiblePass(site?.shown, now);
     if (!site || !pass) return null;
-    const checks = await store.checks.ofSite(site.id, { limit: CHECKS_READ });
-    // Checks since the pass are unreachable ones. A gap that left the pass standing would give that away.
-    const shown = checks.filter(
-      ({ id, checkedAt }) => timeOfId(id) > site.publicAfter && checkedAt <= pass.checkedAt,
+    const periods = [...(await this.#periodsBeforeUpgrade(site, pass, now)), ...site.periods];
+    return { pass: badgePassOf(pass), history: daysOf(periods, now) };
+  }
+
+  /** Schema 2 kept no periods, so for the days before an upgrade its checks stand in. */
+  async #periodsBeforeUpgrade(site: Site, pass: Pass, now: number): Promise<Period[]> {
+    const { id, publicAfter, periodsAfter, periods } = site;
+    if (periodsAfter <= Math.max(publicAfter, historyStart(now)) || periods.length === MOST_PERIODS)
+      return [];
+    const range = { after: newId(periodsAfter + 1), limit: EARLIER_CHECKS_READ };
+    const checks = (await this.deps.store.checks.ofSite(id, range)).filter(
+      (check) => timeOfId(check.id) > publicAfter,
     );
-    return { pass: badgePassOf(pass), history: historyOf(shown) };
+    return periodsOfChecks(checks, pass.expiresAt - pass.checkedAt, periods[0]?.from ?? now);
   }
 
   /**

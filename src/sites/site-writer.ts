@@ -1,7 +1,9 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Clock } from '../duration.js';
 import type { Account, Outbox, Outgoing, Role, Site, Tombstone } from '../store/records.js';
 import type { Store } from '../store/store.js';
+import { periodsShowing } from './periods.js';
 import { noSuchSite, requireRole } from './rights.js';
 import { settled } from './state.js';
 
@@ -29,7 +31,10 @@ function unfiled(outbox: Outbox, filed: Outbox): Outbox | null {
 
 /** The one way to change a stored site. Its events tell the rest of this process, without waiting for a poll. */
 export class SiteWriter extends EventEmitter<Events> {
-  constructor(private readonly store: Pick<Store, 'sites' | 'checks' | 'alerts'>) {
+  constructor(
+    private readonly store: Pick<Store, 'sites' | 'checks' | 'alerts'>,
+    private readonly clock: Clock,
+  ) {
     super();
   }
 
@@ -110,6 +115,7 @@ export class SiteWriter extends EventEmitter<Events> {
       const changed = current && (await change(current));
       if (!changed) return undefined;
       const site = settled({ ...changed, revision: current.revision + 1 });
+      if (site.shown !== current.shown) site.periods = periodsShowing(site.periods, site.shown, this.clock());
       if (await this.#announced(site, this.store.sites.replace(site))) {
         this.emit('written', site);
         return site;

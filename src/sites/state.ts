@@ -24,7 +24,7 @@ export function settled(site: Site): Site {
 }
 
 function withoutPass(site: Site): Site {
-  return { ...site, pass: null, publicAfter: site.lastIdTime };
+  return { ...site, pass: null, periods: [], publicAfter: site.lastIdTime };
 }
 
 function withoutFailures(site: Site): Site {

@@ -72,6 +72,13 @@ export interface Pass {
   signInPath: string | null;
 }
 
+/** A time in which the badge showed one grade without a break. The latest may end in the future, with its pass. */
+export interface Period {
+  from: number;
+  to: number;
+  grade: Grade;
+}
+
 export interface Standing {
   outcome: Outcome;
   grade: Grade | null;
@@ -149,8 +156,12 @@ export interface Site {
   remindAt: number | null;
   /** The time in the id of its latest check or alert. The next is later, whatever the clock says. */
   lastIdTime: number;
-  /** The public history holds only checks with a later time in their id. */
+  /** The public history, oldest first. Every write that changes `shown` brings it up to date. */
+  periods: Period[];
+  /** The public history holds no check with this time in its id, or an earlier one. */
   publicAfter: number;
+  /** Checks with this time in their id, or an earlier one, were made before `periods` were kept. */
+  periodsAfter: number;
 
   /** When a worker may claim the site. Read it through `turnOf` in sites/schedule.ts. */
   dueAt: number | null;

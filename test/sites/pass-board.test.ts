@@ -24,7 +24,7 @@ async function loaded() {
     log: pino({ level: 'silent' }),
   });
   await board.poll();
-  const fail = () => new SiteWriter(store).change(site.id, (latest) => ({ ...latest, pass: null }));
+  const fail = () => new SiteWriter(store, Date.now).change(site.id, (latest) => ({ ...latest, pass: null }));
   return { store, passes, board, site, time, fail };
 }
 

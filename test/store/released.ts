@@ -31,6 +31,8 @@ export async function expectWhole({ dump, token, answers }, settings) {
   }
   for (const { host, confirmed, suspended } of answers['/sites'].items) {
     expect((await service.badge(host)) !== 'not confirmed').toBe(confirmed);
+    const status = await service.web.publicRecord.statusOf(host);
+    if (confirmed) expect(status.history).toMatchObject([{ grade: status.pass.grade, gap: false }]);
     expect(await service.store.suspensions.has(host)).toBe(suspended);
   }
   const [{ id, baseUrl }] = answers['/sites'].items;

@@ -42,6 +42,7 @@ export function aPassingSite(host, checkedAt, more = {}) {
   };
   return aProvenSite(host, {
     pass,
+    periods: [{ from: checkedAt, to: pass.expiresAt, grade: pass.grade }],
     standing: { outcome: 'passed', grade: 'A' },
     dueAt: checkedAt + DAY,
     ...more,

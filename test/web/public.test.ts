@@ -81,47 +81,20 @@ it('draws the badge in three formats, and makes caches ask again each time', asy
   expect(await (await revalidate()).text()).not.toContain('securely');
 });
 
-async function historyBarOf({ service, server }) {
-  const answer = await fetch(`${service.url}/status/${server.host}`);
-  const page = await answer.text();
-  expect(page).not.toMatch(/md5|low-cost|m=4096|unreachable/i);
-  expect(answer.headers.getSetCookie()).toEqual([]);
-  const cells = page.matchAll(/<span class="(\w+)" title="([^"]*)"/g);
-  return [...cells].map(([, tone, says]) => `${tone} ${says.replace(/^\d{4}-\d\d-\d\d/, 'DAY')}`);
-}
-
-const PASSED = 'fair DAY: passed with B';
-
-it.each([
-  ['a failure', [STORAGE.md5]],
-  ['an outage with its retries', Array(4).fill(STORAGE.down)],
-])('shows %s as one gap in the public history, with no time and no reason', async (_what, storages) => {
+it('shows the public no trace of an outage that the pass outlasts, and sets no cookie', async () => {
   const world = await passingSite();
-  for (const storage of [...storages, STORAGE.modest]) {
-    world.server.storage = storage;
-    await world.service.nextScheduledCheck(world.site);
-  }
-  const bar = [PASSED, 'quiet Between these passes: not confirmed', PASSED];
-  expect(await historyBarOf(world)).toEqual(bar);
+  const before = await publicViewOf(world.service, world.server.host);
   await checkedWith(STORAGE.down)(world);
-  expect(await historyBarOf(world)).toEqual(bar);
+  expect(await publicViewOf(world.service, world.server.host)).toEqual(before);
+  expect(JSON.stringify(before)).not.toMatch(/set-cookie|low-cost|m=4096/);
 });
 
-it.each([
-  [
-    'a suspension',
-    async ({ service, server }) => {
-      await service.suspensions.suspendHost(server.host);
-      await service.suspensions.restoreHost(server.host);
-    },
-  ],
-  ['a new endpoint', ({ owner, site }) => owner.call('PATCH', `/sites/${site.id}`, { endpointPath: '/new' })],
-])('shows no pass from before %s', async (_what, change) => {
+it('shows a failure that the worker recorded as a gap, with no reason', async () => {
   const world = await passingSite();
-  await change(world);
-  await world.owner.settled(world.site);
-  expect(await world.owner.history(world.site)).toHaveLength(2);
-  expect(await historyBarOf(world)).toEqual([PASSED]);
+  for (const storage of [STORAGE.md5, STORAGE.modest]) await checkedWith(storage)(world);
+  const page = await (await fetch(`${world.service.url}/status/${world.server.host}`)).text();
+  expect(page).toContain('Not confirmed for part of the day');
+  expect(page).not.toMatch(/md5|fast-hash/i);
 });
 
 it('marks a pass with verified sign-in everywhere, and never one without', async () => {

@@ -45,7 +45,8 @@ export function describeMoving(newDatabase) {
       });
       next.storage = STORAGE.modest;
       await owner.checkNow(site);
-      expect((await service.web.publicRecord.statusOf(next.host)).history).toHaveLength(1);
+      const { history } = await service.web.publicRecord.statusOf(next.host);
+      expect(history.filter(({ gap }) => gap)).toEqual([]);
     });
 
     it('does not let a proof of the old address count for the new one', async () => {

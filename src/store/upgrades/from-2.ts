@@ -14,7 +14,7 @@ function upgradedAlert(alert: Outgoing): Outgoing {
 
 function upgradedSite(site: Site, checkIntervalMs: number): Site {
   if (site.reminders !== undefined) return site;
-  const { invitations, ownership, standing, lastIdTime, outbox } = site;
+  const { invitations, ownership, standing, shown, lastIdTime, outbox } = site;
   // Only a change of address leaves a site that has been graded with no proof.
   const moved = ownership.state === 'unproven' && standing !== null;
   return {
@@ -23,6 +23,8 @@ function upgradedSite(site: Site, checkIntervalMs: number): Site {
     addressSetBy: 'owner',
     reminders: true,
     remindAt: moved ? lastIdTime + checkIntervalMs : null,
+    periods: shown ? [{ from: shown.checkedAt, to: shown.expiresAt, grade: shown.grade }] : [],
+    periodsAfter: lastIdTime,
     outbox: outbox && { ...outbox, alerts: outbox.alerts.map(upgradedAlert) },
   };
 }

@@ -132,10 +132,13 @@ export const SiteChanges = Type.Object(
   {
     baseUrl: Type.Optional(
       Type.String({
-        description: 'A new address. The history and the secret stay; the proof and the pass do not.',
+        description:
+          'A new address. The checks and the secret stay. The proof and the pass end, and the public history starts again.',
       }),
     ),
-    endpointPath: Type.Optional(endpointPath),
+    endpointPath: Type.Optional(
+      Type.String({ description: 'A new path. The pass ends, and the public history starts again.' }),
+    ),
     published: Type.Optional(published),
     paused: Type.Optional(paused),
     reminders: Type.Optional(reminders),

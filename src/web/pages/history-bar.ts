@@ -1,7 +1,6 @@
 import type { Grade, Outcome } from '../../check/report.js';
-import type { PublicStatus } from '../../sites/public-record.js';
 import type { Check } from '../../store/records.js';
-import { isoDay, readableTime } from '../dates.js';
+import { readableTime } from '../dates.js';
 
 export type Tone = 'good' | 'fair' | 'bad' | 'quiet';
 
@@ -28,20 +27,4 @@ export function ownerHistoryBar(newestFirst: Check[]): HistoryBar {
       ? `One check so far: ${newestFirst.map(says)}`
       : `${passed} of the last ${cells.length} checks passed`;
   return { cells, summary };
-}
-
-/** Passes are dated by the day alone: the minute would show which were retries after an outage. */
-export function publicHistoryBar(history: PublicStatus['history']): HistoryBar {
-  const cells = history.toReversed().map((entry): HistoryBar['cells'][number] =>
-    entry === 'gap'
-      ? { tone: 'quiet', label: 'Between these passes: not confirmed' }
-      : {
-          tone: toneOf('passed', entry.grade),
-          label: `${isoDay(entry.checkedAt)}: passed with ${entry.grade}`,
-        },
-  );
-  const gaps = history.filter((entry) => entry === 'gap').length;
-  const passes = history.length - gaps;
-  const between = gaps > 0 ? `, with ${gaps === 1 ? 'one gap' : `${gaps} gaps`}` : '';
-  return { cells, summary: passes > 1 ? `The last ${passes} passes${between}` : 'One pass so far' };
 }

@@ -7,7 +7,7 @@ import type { Services } from '../services.js';
 import { apiReference } from './api-reference.js';
 import { confirmationIn } from './confirmations.js';
 import { floorRows } from './floors.js';
-import { publicHistoryBar } from './history-bar.js';
+import { publicHistory } from './public-history.js';
 import type { Stack } from './stacks.js';
 
 const DIRECTORY_PAGE = 50;
@@ -28,7 +28,7 @@ export function publicPages(
     if (typed === '') return reply.page('look-up', { typed });
     const host = hostIn(typed);
     const found = host && (await publicRecord.statusOf(host));
-    if (found) return reply.page('status', { host, pass: found.pass, bar: publicHistoryBar(found.history) });
+    if (found) return reply.page('status', { host, pass: found.pass, history: publicHistory(found.history) });
 
     const matches = await publicRecord.directory(typed, { limit: MATCHES_OFFERED });
     if (host) return reply.page('status', { host, typed, matches });
