@@ -1,6 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
+const OF_PRODUCTS = ['test/integration/{products,walk}/**/*.test.ts'];
+const PATIENT = { testTimeout: 180_000, hookTimeout: 600_000 };
+
 export default defineConfig({
   test: {
     // The default leaves a core idle, and these tests spend much of their time waiting.
@@ -23,10 +26,20 @@ export default defineConfig({
         test: {
           name: 'integration',
           include: ['test/integration/**/*.test.ts'],
+          exclude: OF_PRODUCTS,
           // Databases, browsers and compilers each want the whole of a small machine.
           fileParallelism: false,
-          testTimeout: 180_000,
-          hookTimeout: 600_000,
+          ...PATIENT,
+        },
+      },
+      {
+        test: {
+          name: 'products',
+          include: OF_PRODUCTS,
+          // A product answers one request at a time, and so uses one core.
+          maxWorkers: 2,
+          sequence: { groupOrder: 1 },
+          ...PATIENT,
         },
       },
     ],

@@ -23,9 +23,19 @@ export async function listen(handle, { port = 0, host = '127.0.0.1' } = {}) {
   };
 }
 
+/** Below the ports that the system hands out, and apart for each worker, so that nobody takes one before it is used. */
+const FIRST_PORT = 20_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 12) * 1000;
+let turn = process.pid * 37;
+
 /** A loopback port on which nothing listens. */
 export async function freePort() {
-  const server = await listen(() => {});
-  await server.close();
-  return server.port;
+  for (;;) {
+    try {
+      const server = await listen(() => {}, { port: FIRST_PORT + (turn++ % 1000) });
+      await server.close();
+      return server.port;
+    } catch (error) {
+      if (error.code !== 'EADDRINUSE') throw error;
+    }
+  }
 }
