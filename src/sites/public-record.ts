@@ -68,27 +68,32 @@ export class PublicRecord {
       typed.trim() === ''
         ? store.passes.list(visibleAt(clock()), wider)
         : this.#search(searchTextIn(typed), wider);
-    const { items, next } = await readPage(range, read, ({ host }) => host);
-    const relatives = await this.#confirmedRelatives(hostIn(typed));
-    const others = items.filter(({ host }) => !relatives.some((one) => one.host === host)).map(listed);
-    return { items: range.after ? others : [...relatives, ...others], next };
+    const [{ items, next }, relatives] = await Promise.all([
+      readPage(range, read, ({ host }) => host),
+      this.#confirmedRelatives(hostIn(typed)),
+    ]);
+    const others = items.filter(({ host }) => !relatives.some((one) => one.host === host));
+    return { items: (range.after ? others : [...relatives, ...others]).map(listed), next };
   }
 
-  async #confirmedRelatives(host: string | undefined): Promise<Listed[]> {
-    const found = (host ? relativesOf(host) : []).map(async (relative) => {
-      const pass = await this.deps.board.passOf(relative);
-      return pass ? [{ host: relative, ...pass }] : [];
-    });
-    return (await Promise.all(found)).flat();
+  async #confirmedRelatives(host: string | undefined): Promise<ShownPass[]> {
+    const relatives = host ? relativesOf(host) : [];
+    const passes = await Promise.all(relatives.map((relative) => this.deps.board.passOf(relative)));
+    return this.#confirmed(relatives.filter((_, index) => passes[index]));
+  }
+
+  /** The board may be a moment behind, so the store has the last word. The hosts keep their order. */
+  async #confirmed(hosts: string[]): Promise<ShownPass[]> {
+    const { store, clock } = this.deps;
+    if (hosts.length === 0) return [];
+    const found = new Map((await store.passes.ofHosts(hosts)).map((pass) => [pass.host, pass]));
+    return hosts.flatMap((host) => visiblePass(found.get(host), clock()) ?? []);
   }
 
   /** Neither store has an index for text inside a name, so the board finds the hosts. */
   async #search(text: string, { after = '', limit }: Range): Promise<ShownPass[]> {
-    const { store, board, clock } = this.deps;
-    const hosts = text ? await board.hostsContaining(text, after, limit) : [];
-    if (hosts.length === 0) return [];
-    const found = (await store.passes.ofHosts(hosts)).filter((pass) => visiblePass(pass, clock()));
-    found.sort((one, other) => (one.host < other.host ? -1 : 1));
+    const hosts = text ? await this.deps.board.hostsContaining(text, after, limit) : [];
+    const found = await this.#confirmed(hosts);
     if (hosts.length < limit || found.length === limit) return found;
     return [...found, ...(await this.#search(text, { after: hosts.at(-1), limit }))].slice(0, limit);
   }

@@ -142,3 +142,38 @@ it('says past the end of the directory that the list has ended, and not that it 
     expect(page).toMatch(/The list ends before this page.+First page/s);
   }
 });
+
+it('shows the same bytes around a failing, hidden, paused or expired site as where there is none', async () => {
+  const now = Date.now();
+  async function viewWith(...sites) {
+    const { open } = await serving([aPassingSite('my.shop.example', now), ...sites]);
+    const names = [
+      'shop.example',
+      'shop.example:443',
+      'www.shop.example',
+      'login.shop.example',
+      'shop',
+      'sh op',
+    ];
+    return Promise.all(
+      ['/status/', '/directory?q='].flatMap((path) => names.map((name) => open(path, name))),
+    );
+  }
+  const none = await viewWith();
+  for (const site of [
+    aProvenSite('shop.example', { standing: { outcome: 'failed', grade: 'F' } }),
+    aPassingSite('shop.example', now, { published: false }),
+    aPassingSite('shop.example', now, { paused: true }),
+    aPassingSite('shop.example', now - 4 * DAY),
+  ])
+    expect(await viewWith(site)).toEqual(none);
+});
+
+it('offers no site that another process has just hidden', async () => {
+  const site = aPassingSite('shop.example', Date.now());
+  const { service, open } = await serving([site]);
+  await service.web.board.stop();
+  await service.store.sites.replace({ ...site, published: false, shown: null, revision: 2 });
+  for (const path of ['/status/shop.example', '/directory?q=www.shop.example'])
+    expect((await open(path)).listed, path).toEqual([]);
+});

@@ -64,7 +64,7 @@ it('draws a pause that outlasts the pass as a gap, and says what a gap means', a
     '2 Mar 2031: Not confirmed for part of the day',
     '1 Mar 2031: Passed with A',
   ]);
-  expect(await page()).toMatch(/failed a check.+out of reach.+paused or hidden/s);
+  expect(await page()).toMatch(/failed a check.+3 days\s+without one.+paused or hidden/s);
 });
 
 it('shows the same page, byte for byte, whatever made a gap and at whatever hour', async () => {
