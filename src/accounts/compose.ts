@@ -35,7 +35,9 @@ async function signIn({ to, secret, onlyToAccount }: Of<'sign-in'>, sources: Sou
   if (!(await accounts.admits(to)) || (onlyToAccount && !(await store.accounts.byEmail(to))))
     return 'withheld';
   const purpose = 'Open this link and press the button to sign in:';
-  const text = linkText(purpose, `${baseUrl}/sign-in/confirm?token=${secret}`, link, clock());
+  // Once the link has expired, only this says where its reader was going.
+  const next = link.label.startsWith('/') && link.label !== '/dashboard' ? `&next=${link.label}` : '';
+  const text = linkText(purpose, `${baseUrl}/sign-in/confirm?token=${secret}${next}`, link, clock());
   return { to, subject: 'Sign in to SaltedHashed', text };
 }
 
@@ -44,7 +46,7 @@ async function emailChange({ to, secret }: Of<'email-change'>, sources: Sources)
   const link = await credentials.find('email-change', secret);
   if (!link) return 'outdated';
   const purpose =
-    'To move your account to this address, open this link where you are signed in, and press the button:';
+    'To move your account to this address, open this link and press the button. If you are asked to sign in, use the address that the account has now:';
   const text = linkText(purpose, `${baseUrl}/account/email?token=${secret}`, link, clock());
   return { to, subject: 'Confirm your new address at SaltedHashed', text };
 }

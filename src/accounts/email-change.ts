@@ -17,6 +17,12 @@ interface Dependencies {
   clock: Clock;
 }
 
+/** What the holder of a link may know. It may have gone to a mistyped address, so the present one is masked. */
+export interface Move {
+  maskedFrom: string;
+  to: string;
+}
+
 /** Moves an account to another address. That takes both the new mailbox and a way into the account. */
 export class EmailChange {
   constructor(private readonly deps: Dependencies) {}
@@ -42,6 +48,13 @@ export class EmailChange {
     await letters.post({ kind: 'email-change', to: email, secret, accountId: account.id, charges });
   }
 
+  /** For anyone who holds the link. Does not spend it. */
+  async moveOf(secret: string): Promise<Move | undefined> {
+    const link = await this.deps.credentials.find('email-change', secret);
+    const account = link && (await this.deps.store.accounts.get(link.subject));
+    return link && account && { maskedFrom: account.email.replace(/(?<=^.)[^@]*/, '…'), to: link.label };
+  }
+
   /** The address that a link would move this account to. Does not spend it. */
   async addressOfLink(account: Account, secret: string): Promise<string> {
     return (await this.#linkOf(account, secret)).label;
@@ -50,7 +63,7 @@ export class EmailChange {
   async confirm({ account, credential }: Caller, secret: string): Promise<Account> {
     const { store, credentials, letters, invitations } = this.deps;
     const { id, label: email } = await this.#linkOf(account, secret);
-    if (!(await credentials.revoke(id, account.id))) throw noSuchLink();
+    if (!(await credentials.revoke(id, account.id))) throw spentLink(account);
     await invitations.hold(account);
     try {
       await store.accounts.update(account.id, { email });
@@ -90,14 +103,19 @@ export class EmailChange {
   /** A link that went to a mistyped address is of no use to whoever got it. */
   async #linkOf(account: Account, secret: string): Promise<Credential> {
     const link = await this.deps.credentials.find('email-change', secret);
-    if (link?.subject !== account.id) throw noSuchLink();
-    return link;
+    if (link?.subject === account.id) return link;
+    const move = await this.moveOf(secret);
+    if (!move) throw spentLink(account);
+    throw new Refusal(
+      'not-found',
+      `That link is for the account of ${move.maskedFrom}, and you are signed in as ${account.email}. Sign out, and open it again.`,
+    );
   }
 }
 
-function noSuchLink(): Refusal {
+function spentLink({ email }: Account): Refusal {
   return new Refusal(
     'not-found',
-    'That link has been used, has expired, or is for another account. If you have only just signed in, open it again.',
+    `That link has been used, or has expired. Your address is now ${email}. To change it, ask for a new link.`,
   );
 }

@@ -1,6 +1,7 @@
 import { Refusal } from '../sites/refusal.js';
 import { isOpen } from '../sites/rights.js';
 import type { Store } from '../store/store.js';
+import type { Vault } from '../store/vault.js';
 import type { Accounts } from './accounts.js';
 import type { Credentials } from './credentials.js';
 import { parseEmail } from './email.js';
@@ -11,6 +12,7 @@ interface Dependencies {
   accounts: Accounts;
   credentials: Credentials;
   letters: Letters;
+  vault: Vault;
 }
 
 /** Turns control of an email address into a session. */
@@ -23,7 +25,7 @@ export class SignIn {
    */
   async requestLink(typedEmail: string, nextPath: string): Promise<string> {
     const email = parseEmail(typedEmail);
-    const { credentials, letters } = this.deps;
+    const { credentials, letters, vault } = this.deps;
     const limited = (message: string, retryAt: number): Refusal =>
       new Refusal('limited', message, { field: 'email', retryAt });
 
@@ -39,10 +41,12 @@ export class SignIn {
     // Tags after a plus all reach one mailbox, so they also share a limit. It holds back only sign-ups.
     const shared: Charge[] = email.includes('+') ? [['links', email.replace(/\+[^@]*/, '+@')]] : [];
     const tags = await letters.charge(shared);
+    // A query can hold the secret of another link.
+    const label = nextPath.includes('?') ? await vault.seal(nextPath) : nextPath;
     await letters.post({
       kind: 'sign-in',
       to: email,
-      secret: await credentials.issue('sign-in-link', email, nextPath),
+      secret: await credentials.issue('sign-in-link', email, label),
       onlyToAccount: tags !== undefined,
       charges: tags ? own : [...own, ...shared],
     });
@@ -63,10 +67,11 @@ export class SignIn {
     secret: string,
     browser: string,
   ): Promise<{ session: string; nextPath: string } | undefined> {
-    const { credentials } = this.deps;
+    const { credentials, vault } = this.deps;
     const link = await credentials.find('sign-in-link', secret);
     if (!link || !(await credentials.revoke(link.id, link.subject))) return undefined;
-    return { session: await this.openSession(link.subject, browser), nextPath: link.label };
+    const nextPath = link.label.startsWith('/') ? link.label : await vault.open(link.label);
+    return { session: await this.openSession(link.subject, browser), nextPath };
   }
 
   /** Only for an address whose control has just been shown. */

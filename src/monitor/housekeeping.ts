@@ -70,6 +70,7 @@ export class Housekeeping {
       await store.alerts.prune(now - Math.min(retentionMs, ALERT_RETENTION_MS), BATCH),
       await store.credentials.prune(now, BATCH),
       await store.counters.prune(now, BATCH),
+      await store.receipts.prune(now, BATCH),
     ];
     return (await this.#purgeTombstones(now)) || removed.includes(BATCH);
   }

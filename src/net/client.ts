@@ -39,10 +39,13 @@ export interface OutboundOptions {
 /** How far a request got, which decides what its error means. */
 type Stage = 'resolving' | 'admitting' | 'connecting' | 'securing' | 'exchanging';
 
+/** How versions of OpenSSL fail when they read "HTTP/" as the head of a record. */
+const NOT_TLS = ['ERR_SSL_WRONG_VERSION_NUMBER', 'ERR_SSL_PACKET_LENGTH_TOO_LONG'];
+
 function reasonFor(stage: Stage, error: unknown): FailureReason {
   if (stage === 'resolving') return isDenial(error) ? 'unknown-host' : 'dns';
   if (stage === 'connecting') return errorCode(error) === 'ECONNREFUSED' ? 'refused' : 'no-route';
-  if (stage === 'securing') return 'tls';
+  if (stage === 'securing') return NOT_TLS.includes(errorCode(error)) ? 'not-tls' : 'tls';
   if (errorCode(error) === 'HPE_HEADER_OVERFLOW') return 'headers-too-large';
   return errorCode(error).startsWith('HPE_') ? 'not-http' : 'reset';
 }

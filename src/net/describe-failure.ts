@@ -10,6 +10,7 @@ export function describeFailure({ reason, detail, proxy }: FailedReply): string 
     refused: 'the connection was refused',
     'no-route': `no connection could be opened (${detail})`,
     tls: `TLS failed (${detail})`,
+    'not-tls': 'the address says https, but that port does not speak TLS',
     timeout: `no reply came within ${detail}`,
     reset: 'the connection closed before a reply came',
     'headers-too-large': "the reply's headers, cookies included, were over the limit of 16 KiB",

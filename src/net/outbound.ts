@@ -37,6 +37,7 @@ export type FailureReason =
   | 'refused' // nothing listens on the port
   | 'no-route' // the connection could not be opened for another reason
   | 'tls'
+  | 'not-tls' // the port answered the handshake with something else, as plain HTTP does
   | 'timeout'
   | 'reset' // the connection closed before a whole reply came
   | 'headers-too-large'

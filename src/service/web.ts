@@ -48,6 +48,8 @@ export async function buildWebServices(
     board,
     ping: store.ping,
     cookieKey: vault.cookieKey,
+    pseudonym: (text) => vault.pseudonym(text),
+    receipts: store.receipts,
     writesPerClient: quota('writes', config.rateLimit, MINUTE),
     publicRecord: new PublicRecord({ store, board, clock }),
     proofs: new Proofs({

@@ -6,9 +6,13 @@ import { startedOver, withNotice } from './state.js';
 import type { Sighting } from './token-search.js';
 
 /** A bad deploy must not cost a site its proof, and an outage must last far longer still. */
-function isGoneForGood({ since, count, definite }: Misses, now: number, intervalMs: number): boolean {
-  if (definite >= 3 && now - since >= intervalMs) return true;
-  return count >= 10 && now - since >= 7 * Math.max(DAY, intervalMs);
+function causeOfLapse(
+  { since, count, definite }: Misses,
+  now: number,
+  intervalMs: number,
+): LapseCause | undefined {
+  if (definite >= 3 && now - since >= intervalMs) return 'token-gone';
+  return count >= 10 && now - since >= 7 * Math.max(DAY, intervalMs) ? 'token-unseen' : undefined;
 }
 
 export function lapsed(site: Site, cause: LapseCause, now: number): Site {
@@ -40,6 +44,7 @@ export function afterSighting(site: Site, sighting: Sighting, now: number, inter
     count: count + 1,
     definite: definite + (sighting.kind === 'absent' ? 1 : 0),
   };
-  if (isGoneForGood(misses, now, intervalMs)) return lapsed(site, 'token-gone', now);
+  const cause = causeOfLapse(misses, now, intervalMs);
+  if (cause) return lapsed(site, cause, now);
   return { ...site, ownership: { ...ownership, misses } };
 }

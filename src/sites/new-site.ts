@@ -18,6 +18,7 @@ export function newSite(given: Given, now: number): Site {
     addressSetBy: 'owner',
     host: new URL(given.baseUrl).host,
     formerHosts: [],
+    stack: null,
     ownershipToken: newOwnershipToken(),
     formerSecrets: [],
     sealedWebhookUrl: null,

@@ -5,6 +5,7 @@ import type { Account, AlertEvent, Check, Notice, Pass, Site } from '../store/re
 
 const OWN_TITLES = new Map([
   ['token-gone', 'The ownership token is gone'],
+  ['token-unseen', 'The ownership token could not be looked for'],
   ['taken-over', 'Another account has proven the host'],
   ['superseded', 'Another of your sites has proven the host'],
   ['released', 'The operator has released the host'],
@@ -35,6 +36,10 @@ const LAPSES = {
   'token-gone': {
     message: 'The ownership token was not found in several look-ups in a row.',
     fix: PUT_IT_BACK,
+  },
+  'token-unseen': {
+    message: 'For a week or more, look-ups of the ownership token met an outage or a firewall.',
+    fix: 'Checks and the pass have stopped. Once the site answers us again, press “Look for the token”.',
   },
   'taken-over': {
     message: 'The ownership token was not found, and another account has proven this host.',

@@ -40,7 +40,10 @@ export class Proofs {
   async #prove(site: Site, by: Account): Promise<Site> {
     const { store, writer, enforceSuspensions, searchFor, clock } = this.deps;
     const sighting = await searchFor(site.accountId).everywhere(site);
-    if (sighting.kind !== 'found') throw new Refusal('refused', `The token was not found. ${sighting.seen}`);
+    if (sighting.kind !== 'found') {
+      const outcome = sighting.kind === 'absent' ? 'was not found' : 'could not be looked for';
+      throw new Refusal('refused', `The token ${outcome}. ${sighting.seen}`);
+    }
 
     // Whether a host is suspended, or registered at all, is told only to someone who controls it.
     await this.#refuseIfSuspended(site);

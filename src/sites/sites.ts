@@ -87,12 +87,20 @@ export class Sites {
     });
   }
 
+  /** Where checks would go after these changes. Refuses what `update` could not read. */
+  targetAfter(site: Site, changes: SiteChanges): Pick<Site, 'baseUrl' | 'endpointPath'> {
+    const { baseUrl: address, endpointPath: path } = changes;
+    const baseUrl =
+      address === undefined ? site.baseUrl : parseBaseUrl(address, this.deps.allowPrivate).origin;
+    return {
+      baseUrl,
+      endpointPath: path === undefined ? site.endpointPath : parseEndpointPath(path, baseUrl),
+    };
+  }
+
   async update(site: Site, by: Account, changes: SiteChanges): Promise<Site> {
-    const { allowPrivate, clock, intervalMs } = this.deps;
-    const address = changes.baseUrl === undefined ? undefined : parseBaseUrl(changes.baseUrl, allowPrivate);
-    const baseUrl = address?.origin ?? site.baseUrl;
-    const path =
-      changes.endpointPath === undefined ? undefined : parseEndpointPath(changes.endpointPath, baseUrl);
+    const { clock, intervalMs } = this.deps;
+    const { baseUrl, endpointPath } = this.targetAfter(site, changes);
 
     return this.#change(site, by, async (latest) => {
       const [now, role] = [clock(), roleOf(latest, by.id)];
@@ -106,14 +114,19 @@ export class Sites {
       };
       if (latest.sealedWebhookUrl && next.sealedWebhookUrl !== latest.sealedWebhookUrl)
         next = withInOutbox(next, { webhookChangedAt: now });
-      if (path !== undefined && path !== latest.endpointPath) next = withEndpoint(next, path);
-      if (address && address.origin !== latest.baseUrl) {
+      if (changes.endpointPath !== undefined && endpointPath !== latest.endpointPath)
+        next = withEndpoint(next, endpointPath);
+      if (changes.baseUrl !== undefined && baseUrl !== latest.baseUrl) {
         refuseIfSuspended(latest);
-        next = { ...withAddress(next, address), addressSetBy: role, remindAt: now + intervalMs };
+        next = { ...withAddress(next, new URL(baseUrl)), addressSetBy: role, remindAt: now + intervalMs };
       }
       const notice = role === 'member' && memberNotice(latest, next, by);
       return notice ? withNotice(next, notice, now, [latest.accountId]) : next;
     }).catch((error) => refuseDuplicate(error, baseUrl));
+  }
+
+  chooseStack(site: Site, by: Account, stack: string): Promise<Site> {
+    return this.#change(site, by, (latest) => ({ ...latest, stack }));
   }
 
   async requestCheck(site: Site, by: Account): Promise<Site> {

@@ -5,6 +5,7 @@ import type { Outbound } from '../net/outbound.js';
 import type { ProofMethod, Site } from '../store/records.js';
 import { decodeText } from '../text.js';
 import { asMeant } from './pasted.js';
+import { ANOTHER_TOKEN, adviceOnFailure, adviceOnFile, adviceOnStatus, isToken } from './token-advice.js';
 
 const MAX_FILE_BYTES = 64 * 1024;
 const DEADLINE_MS = 8000;
@@ -30,7 +31,7 @@ function linesOf(file: Buffer): string[] {
     .map(asMeant);
 }
 
-/** Looks for a site's ownership token. What it reports of an answer is its status and no more. */
+/** Looks for a site's ownership token. It reports an answer's status and kind, and never its text. */
 export class TokenSearch {
   constructor(
     private readonly outbound: Outbound,
@@ -64,28 +65,23 @@ export class TokenSearch {
     });
     if (reply.kind === 'failure') {
       const kind = reply.reason === 'unknown-host' ? 'absent' : 'unclear';
-      return { kind, seen: `${url} could not be fetched: ${describeFailure(reply)}.` };
-    }
-    const { status } = reply;
-    const answered = `${url} answered with status ${status}`;
-    if (status === 200) {
-      if (reply.kind === 'response' && linesOf(reply.body).includes(claim.ownershipToken)) {
-        return { kind: 'found', method: url.protocol === 'https:' ? 'https' : 'http' };
-      }
       return {
-        kind: 'absent',
-        seen: `${answered}, but the token is not a line of its own in a file under 64 KiB.`,
+        kind,
+        seen: `${url} could not be fetched: ${describeFailure(reply)}. ${adviceOnFailure(reply, url)}`,
       };
     }
-    if (status >= 300 && status < 400) {
-      const advice =
-        'Redirects are not followed: serve the file there, or change the site to its final address in its settings.';
-      return { kind: 'absent', seen: `${answered}. ${advice}` };
+    const { status } = reply;
+    const answered = `${url} answered with status ${status}.`;
+    if (status !== 200) {
+      const kind = status < 400 || status === 404 || status === 410 ? 'absent' : 'unclear';
+      return { kind, seen: `${answered} ${adviceOnStatus(status)}` };
     }
-    return {
-      kind: status < 300 || status === 404 || status === 410 ? 'absent' : 'unclear',
-      seen: `${answered}.`,
-    };
+    if (reply.kind !== 'response')
+      return { kind: 'absent', seen: `${answered} The file must be under 64 KiB.` };
+    const lines = linesOf(reply.body);
+    if (lines.includes(claim.ownershipToken))
+      return { kind: 'found', method: url.protocol === 'https:' ? 'https' : 'http' };
+    return { kind: 'absent', seen: `${answered} ${adviceOnFile(lines, claim.ownershipToken)}` };
   }
 
   async #inDns(claim: Claim): Promise<Sighting | undefined> {
@@ -93,9 +89,9 @@ export class TokenSearch {
     if (!name) return undefined;
     const answer = await this.resolveTxt(name);
     if (answer.kind === 'no-answer') return { kind: 'unclear', seen: `DNS gave no answer for ${name}.` };
-    if (answer.records.map(asMeant).includes(claim.ownershipToken)) {
-      return { kind: 'found', method: 'dns' };
-    }
+    const records = answer.records.map(asMeant);
+    if (records.includes(claim.ownershipToken)) return { kind: 'found', method: 'dns' };
+    if (records.some(isToken)) return { kind: 'absent', seen: `The TXT record at ${name} ${ANOTHER_TOKEN}` };
     return {
       kind: 'absent',
       seen: `No TXT record at ${name} holds the token; a new one can take a while to appear.`,

@@ -32,7 +32,7 @@ export interface Credential {
   digest: string;
   /** An account's id; for a sign-in link an email address, since the account may not exist yet. */
   subject: string;
-  /** A token's name, a session's browser, the page that a link leads to, or the address to change to. */
+  /** A token's name, a session's browser, the page that a link leads to (sealed if it has a query), or the address to change to. */
   label: string;
   /** An API token that changes nothing and sees no secret. */
   readOnly: boolean;
@@ -122,6 +122,8 @@ export interface Site {
   /** The last few hosts that it had proven and has left, so that every web process drops their passes. */
   formerHosts: string[];
   endpointPath: string;
+  /** The product or example that its team has chosen. It only picks the instructions that they are shown. */
+  stack: string | null;
   ownershipToken: string;
   sealedSigningSecret: string;
   formerSecrets: FormerSecret[];

@@ -204,6 +204,23 @@ export interface CounterStore {
   prune(resetBy: number, limit: number): Promise<number>;
 }
 
+/** One sending of a form. Both parts are opaque. */
+export interface Press {
+  browser: string;
+  press: string;
+}
+
+/** Each browser's latest press, and its answer. Like counters, these are short-lived and in no dump. */
+export interface ReceiptStore {
+  /** False while this same press holds the browser's receipt. True for exactly one of several callers. */
+  claim(press: Press, now: number, until: number): Promise<boolean>;
+  /** Nothing until it is settled. */
+  answerTo(press: Press): Promise<string | undefined>;
+  settle(press: Press, answer: string, until: number): Promise<void>;
+  release(press: Press): Promise<void>;
+  prune(expiredBy: number, limit: number): Promise<number>;
+}
+
 export type MetaKey = 'keyCheck' | 'importing';
 
 export interface MetaStore {
@@ -234,6 +251,7 @@ export interface Store {
   checks: CheckStore;
   alerts: AlertStore;
   counters: CounterStore;
+  receipts: ReceiptStore;
   meta: MetaStore;
   bulk: BulkStore;
   /** Resolves only if the database takes writes now. */

@@ -13,34 +13,40 @@ declare module 'fastify' {
   }
 }
 
+/**
+ * A guard always runs once the body has been read: that can be sent slowly, and a right may have ended meanwhile.
+ * The API refuses before it reads, too. Pages cannot, since a repeated form is known by its body.
+ */
+type When = 'at-once' | 'after-body';
+
+type Guard = (request: FastifyRequest, reply: FastifyReply) => Promise<unknown>;
+
+function addGuard(scope: FastifyInstance, when: When, guard: Guard): void {
+  if (when === 'at-once') scope.addHook('onRequest', guard);
+  scope.addHook('preValidation', async (request, reply) =>
+    when === 'at-once' && request.method === 'GET' ? undefined : guard(request, reply),
+  );
+}
+
 /** `identify` must throw, or send a reply and return nothing, when nobody is signed in. */
 export function requireCaller(
   scope: FastifyInstance,
   identify: (request: FastifyRequest, reply: FastifyReply) => Promise<Caller | undefined>,
+  when: When = 'at-once',
 ): void {
-  async function findCaller(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply | undefined> {
+  scope.decorateRequest('caller');
+  addGuard(scope, when, async (request, reply) => {
     const caller = await identify(request, reply);
     if (!caller) return reply;
     request.caller = caller;
     return undefined;
-  }
-  scope.decorateRequest('caller');
-  scope.addHook('onRequest', findCaller);
-  // A body can be sent slowly, and its token or session may have been revoked meanwhile.
-  scope.addHook('preHandler', async (request, reply) =>
-    request.method === 'GET' ? undefined : findCaller(request, reply),
-  );
+  });
 }
 
-/** Runs before the body is read, so no route under `/sites/:id` can answer for another account's site. */
-export function requireManagedSite(scope: FastifyInstance, sites: Sites): void {
-  async function findSite(request: FastifyRequest): Promise<void> {
-    request.site = await sites.managed(request.caller.account.id, textIn(request.params, 'id'));
-  }
+/** So that no route under `/sites/:id` can answer for another account's site. Each write checks the right again. */
+export function requireManagedSite(scope: FastifyInstance, sites: Sites, when: When = 'at-once'): void {
   scope.decorateRequest('site');
-  scope.addHook('onRequest', findSite);
-  // Each write checks the right itself. This is for a refused form, whose page shows the site's secrets.
-  scope.addHook('preHandler', async (request) => {
-    if (request.method !== 'GET') await findSite(request);
+  addGuard(scope, when, async (request) => {
+    request.site = await sites.managed(request.caller.account.id, textIn(request.params, 'id'));
   });
 }

@@ -14,6 +14,7 @@ import type { Proofs } from '../sites/proofs.js';
 import type { PublicRecord } from '../sites/public-record.js';
 import type { Sites } from '../sites/sites.js';
 import type { Quota } from '../store/quota.js';
+import type { ReceiptStore } from '../store/store.js';
 
 /** All that the routes may use. */
 export interface Services {
@@ -24,6 +25,8 @@ export interface Services {
   /** Resolves only if the database takes writes now. */
   ping: () => Promise<void>;
   cookieKey: string;
+  pseudonym: (text: string) => string;
+  receipts: ReceiptStore;
   writesPerClient: Quota;
   board: PassBoard;
   publicRecord: PublicRecord;

@@ -56,7 +56,7 @@ it.each([
   await page.getByLabel('Address of the site').fill(server.url);
   await press('Add the site');
   await see('What does your site run?');
-  await follow('Node (Fastify)');
+  await press('Node (Fastify)');
   await press('Look for the token');
   await see('The token was not found');
   await see('Add the endpoint to Node (Fastify)');
@@ -152,6 +152,8 @@ it('takes a team through an invitation, a move, a new secret, a chat alert and a
   await eventually(() => expect(receiver.calls[0].json.content).toContain('this is a test alert'));
   await colleague.fill('Address of the site', next.url);
   await colleague.press('Change the address');
+  await colleague.see('The pass ends at once. The badge');
+  await colleague.press('Change the address');
   await colleague.see('Prove the new address');
   next.tokenFile = await colleague.textOf('#ownership-token');
   await colleague.press('Look for the token');
@@ -168,6 +170,8 @@ it('takes a team through an invitation, a move, a new secret, a chat alert and a
   await owner.see('you are a member');
   await colleague.follow('Team');
   await colleague.press('Remove owner@example.com');
+  await colleague.see('Remove owner@example.com?');
+  await colleague.press('Remove them');
   await colleague.see('They have seen the signing secret');
   expect((await owner.page.goto(`${service.url}/sites/${site.id}`)).status()).toBe(404);
 
@@ -238,8 +242,11 @@ it('shows axe no violation on any page', { timeout: 600_000 }, async () => {
   await press('Add the site');
   await inspect('a refused site');
   for (const site of [...Object.values(sites), unproven]) await visit('/sites/:id', site);
-  for (const stack of ['wordpress', 'rails']) await visit('/sites/:id', unproven, `?stack=${stack}`);
-  await page.goto(`${service.url}/sites/${unproven.id}?stack=wordpress`);
+  for (const stack of ['Ruby on Rails', 'WordPress']) {
+    await press(stack);
+    await see(`Add the endpoint to ${stack}`);
+    await inspect(stack);
+  }
   await page.getByLabel('the endpoint has another path').fill('//elsewhere.example');
   await press('Use this path');
   await see("The endpoint must be a path on the site's own origin");
@@ -252,7 +259,9 @@ it('shows axe no violation on any page', { timeout: 600_000 }, async () => {
   expect(flaws).toEqual({});
   expect(troubles).toEqual([]);
   const notPages = /^\/(api|assets|badge|integrations|site\/badge|sign-in\/oidc|healthz|readyz|metrics)/;
-  const pages = service.routes.filter(({ method, url }) => method === 'GET' && !notPages.test(url));
+  const pages = service.routes.filter(
+    ({ method, url, leadsBack }) => method === 'GET' && !leadsBack && !notPages.test(url),
+  );
   expect([...visited].filter((route) => route !== '/nowhere').sort()).toEqual(
     pages.map(({ url }) => url).sort(),
   );

@@ -121,9 +121,9 @@ describe('staying true', () => {
       for (let look = 0; look < looks; look += 1) {
         site = afterSighting(site, { kind: 'unclear' }, (look / (looks - 1)) * days * DAY, DAY);
       }
-      return site.ownership.state;
+      return [site.ownership.state, site.outbox?.alerts[0].findings[0].code].join(' ').trim();
     };
-    expect([after(10, 7), after(9, 30), after(50, 6.9)]).toEqual(['lapsed', 'proven', 'proven']);
+    expect([after(10, 7), after(9, 30), after(50, 6.9)]).toEqual(['lapsed token-unseen', 'proven', 'proven']);
   });
 
   it('does not take an outage, or a burst of checks, for a lost token', async () => {

@@ -410,6 +410,30 @@ export function storeContract(openEmpty) {
       expect(await store.counters.add('k', 1, 60, NOW - DAY)).toEqual({ total: 1, resetAt: NOW - DAY + 60 });
     });
 
+    it("gives a browser's receipt to one of many equal presses, until it ends or another press comes", async () => {
+      const { receipts } = store;
+      const [press, other] = ['one', 'other'].map((name) => ({ browser: 'b', press: name }));
+      const claims = await Promise.all(
+        Array.from({ length: 10 }, () => receipts.claim(press, NOW, NOW + 30)),
+      );
+      expect([claims.filter(Boolean).length, await receipts.answerTo(press)]).toEqual([1, undefined]);
+      await receipts.settle(press, 'done', NOW + 60);
+      expect([await receipts.claim(press, NOW + 59, NOW + 90), await receipts.answerTo(press)]).toEqual([
+        false,
+        'done',
+      ]);
+      expect([await receipts.claim(press, NOW + 60, NOW + 90), await receipts.answerTo(press)]).toEqual([
+        true,
+        undefined,
+      ]);
+
+      expect(await receipts.claim(other, NOW + 61, NOW + 91)).toBe(true);
+      await receipts.settle(press, 'late', NOW + 200);
+      await receipts.release(press);
+      expect(await receipts.answerTo(other)).toBeUndefined();
+      expect([await receipts.prune(NOW + 90, 5), await receipts.prune(NOW + 91, 5)]).toEqual([0, 1]);
+    });
+
     it('keeps the first value that a setting is given', async () => {
       expect([
         await store.meta.setOnce('keyCheck', 'one'),

@@ -36,8 +36,8 @@ export async function startService(
     resolveTxt: async (name) => ({ kind: 'records', records: txt.get(name) ?? [] }),
     network: { resolve: noSuchHost, ...network },
   });
-  service.app.addHook('onRoute', ({ method, url }) => {
-    for (const one of [method].flat()) routes.push({ method: one, url });
+  service.app.addHook('onRoute', ({ method, url, config }) => {
+    for (const one of [method].flat()) routes.push({ method: one, url, leadsBack: config?.leadsBack });
   });
   const url = await service.app.listen({ host: '127.0.0.1', port: Number(settings.PORT ?? 0) });
   service.start();

@@ -22,6 +22,7 @@ it('keeps what was typed, as text, with the error beside its field', async () =>
   const forms = [
     ['/sites', { baseUrl: MARKUP, endpointPath: '/kept' }, 'baseUrl'],
     [`${here}/settings`, { endpointPath: MARKUP }, 'endpointPath'],
+    [`${here}/endpoint`, { endpointPath: MARKUP }, 'endpointPath'],
     [`${here}/settings`, { alertWebhookUrl: MARKUP }, 'alertWebhookUrl'],
     ['/account/tokens', { name: MARKUP.repeat(9) }, 'name'],
     ['/account/delete', { email: MARKUP }, 'email'],

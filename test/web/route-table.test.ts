@@ -15,9 +15,10 @@ async function world() {
   const invitation = await owner.call('POST', `/sites/${site.id}/invitations`, {
     email: 'invited@example.com',
   });
-  const routes = service.routes.map(({ method, url }) => ({
+  const routes = service.routes.map(({ method, url, leadsBack }) => ({
     method,
     url,
+    leadsBack,
     path: url
       .replace(':id', site.id)
       .replace(':credential', credential.id)
@@ -34,7 +35,7 @@ it("answers 404 for another account's site or token on every route, and changes 
     await service.owner('stranger@example.com'),
     await signedIn(service, 'stranger@example.com'),
   ];
-  const withId = routes.filter(({ url }) => url.includes(':'));
+  const withId = routes.filter(({ url, leadsBack }) => url.includes(leadsBack ? ':id' : ':'));
   expect(withId.length).toBeGreaterThan(25);
 
   for (const { method, path } of withId) {

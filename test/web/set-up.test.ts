@@ -30,7 +30,7 @@ async function world() {
   const service = await startService({}, { role: 'web' });
   const owner = await service.owner();
   const site = await owner.register('https://shop.example');
-  return { owner, site, here: `/sites/${site.id}`, browser: await signedIn(service) };
+  return { service, owner, site, here: `/sites/${site.id}`, browser: await signedIn(service) };
 }
 
 it('shows on /docs the very files that the tests run, after the warning about peppers', async () => {
@@ -48,8 +48,9 @@ it('begins by asking what the site runs, and then shows that alone, with the sec
 
   for (const path of [here, `${here}/endpoint`]) {
     for (const { id, grade } of STACKS) {
-      expect(first).toContain(`href="${here}?stack=${id}"`);
-      const { html } = await browser.get(`${path}?stack=${id}`);
+      expect(first).toContain(`name="stack" value="${id}"`);
+      await browser.post(`${here}/stack`, { stack: id });
+      const { html } = await browser.get(path);
       expect(shownIn(html)).toEqual([id]);
       expect(html.slice(0, html.indexOf('<pre'))).toContain(WARNING);
       expect(/Likely grade: (\S+)\./.exec(html)?.[1]).toBe(grade);
@@ -58,31 +59,32 @@ it('begins by asking what the site runs, and then shows that alone, with the sec
   }
 });
 
-it('remembers the choice past a form, for that site only', async () => {
-  const { browser, owner, here } = await world();
-  await browser.get(`${here}?stack=go`);
-  const refused = await browser.post(`${here}/ownership`);
-  expect([refused.status, shownIn(refused.html)]).toEqual([422, ['go']]);
-  expect(shownIn((await browser.get(`${here}?stack=../cobol&stack=php`)).html)).toEqual(['go']);
+it("keeps each site's choice with the site, past a form and in any browser", async () => {
+  const { service, browser, owner, here } = await world();
+  const other = `/sites/${(await owner.register('https://other.example')).id}`;
+  await browser.post(`${here}/stack`, { stack: 'go' });
+  expect(shownIn((await browser.get(other)).html)).toEqual([]);
+  await browser.post(`${other}/stack`, { stack: 'php' });
+  expect((await browser.post(`${here}/stack`, { stack: '../cobol' })).status).toBe(400);
 
-  const other = await owner.register('https://other.example');
-  expect(shownIn((await browser.get(`/sites/${other.id}`)).html)).toEqual([]);
+  const refused = await (await signedIn(service)).post(`${here}/ownership`);
+  expect([refused.status, shownIn(refused.html)]).toEqual([422, ['go']]);
 });
 
-it("offers the product's path when the site has another, and saves it", async () => {
+it.each([
+  ['go', '/saltedhashed', undefined],
+  ['go', '/shop/saltedhashed', undefined],
+  ['go', '/elsewhere', '/saltedhashed'],
+  ['keycloak', '/saltedhashed', '/realms/myrealm/saltedhashed'],
+  ['keycloak', '/auth/realms/shop/saltedhashed', undefined],
+  ['django', '/api/auth/saltedhashed', '/saltedhashed'],
+  ['django', '/realms/shop/saltedhashed', '/saltedhashed'],
+  ['wordpress', '/blog/?saltedhashed=hash', undefined],
+])('with %s at %s, offers the path %s', async (stack, endpointPath, offered) => {
   const { browser, here } = await world();
-  const offered = async () =>
-    /id="endpointPath"[^>]+value="(.*?)"/.exec((await browser.get(`${here}?stack=go`)).html)?.[1];
-  expect(await offered()).toBeUndefined();
-  await browser.post(`${here}/settings`, { endpointPath: '/shop/saltedhashed' });
-  expect(await offered()).toBeUndefined();
-  await browser.post(`${here}/settings`, { endpointPath: '/elsewhere' });
-  expect(await offered()).toBe('/saltedhashed');
-
-  const refused = await browser.post(`${here}/endpoint`, { endpointPath: '//elsewhere.example' });
-  expect([refused.status, refused.location]).toEqual([307, `${here}/settings`]);
-  const saved = await browser.post(`${here}/endpoint`, { endpointPath: '/saltedhashed' });
-  expect([saved.location, await offered()]).toEqual([`${here}#install`, undefined]);
+  await browser.post(`${here}/stack`, { stack });
+  expect((await browser.post(`${here}/endpoint`, { endpointPath })).location).toBe(`${here}#install`);
+  expect(/id="endpointPath"[^>]+value="(.*?)"/.exec((await browser.get(here)).html)?.[1]).toBe(offered);
 });
 
 it('serves each zip with the files that the page shows, and no other file', async () => {

@@ -78,8 +78,8 @@ describe('a link', () => {
     const service = await web();
     await service.owner('owner+mine@example.com');
     const browser = visitor(service.url);
-    await browser.get('/sign-in');
-    const ask = (tag) => browser.post('/sign-in', { email: `owner${tag}@example.com` });
+    const ask = (tag) =>
+      browser.get('/sign-in').then(() => browser.post('/sign-in', { email: `owner${tag}@example.com` }));
     for (let turn = 0; turn < 6; turn += 1) await ask('+x');
     const [bare, mine, other] = [await ask(''), await ask('+mine'), await ask('+other')];
     await service.lettersTried();

@@ -1,8 +1,10 @@
 import { describeAddresses } from './addresses.ts';
+import { describeDashboard } from './dashboard.ts';
 import { describeSearch } from './directory.ts';
 import { describeEmailChange } from './email-change.ts';
 import { describeLetters } from './letters.ts';
 import { describeMoving } from './moving.ts';
+import { describePresses } from './presses.ts';
 import { describeReadOnly } from './read-only.ts';
 import { describeReceivers } from './receivers.ts';
 import { describeRights } from './rights.ts';
@@ -24,6 +26,8 @@ export function describeYears(newDatabase) {
     describeReceivers,
     describeRights,
     describeSilence,
+    describeDashboard,
+    describePresses,
   ])
     describeOne(newDatabase);
 }

@@ -18,8 +18,8 @@ export function describeLetters(newDatabase) {
     const team = await startTeam({ ...newDatabase(), SMTP_URL: smtp.url, ...settings });
     const { service, owner, here } = team;
     const browser = visitor(service.url);
-    await browser.get('/sign-in');
     async function ask(email = OWNER) {
+      await browser.get('/sign-in');
       const { status } = await browser.post('/sign-in', { email });
       await service.lettersTried();
       return status;

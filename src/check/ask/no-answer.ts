@@ -39,6 +39,10 @@ const FAILURES: Record<FailureReason, [code: FindingCode, fix: string]> = {
     'tls-error',
     'Serve https on this port, with a current certificate for this host name and its full chain.',
   ],
+  'not-tls': [
+    'tls-error',
+    'Use the port that serves https. If the site has none, start its address with http://.',
+  ],
   timeout: [
     'timeout',
     'Check that the server is up and not overloaded, and that the endpoint ends its reply.',
@@ -56,7 +60,8 @@ function failureFinding(reply: FailedReply): Finding {
 }
 
 function statusFix(status: number): string {
-  if (status === 404 || status === 410) return "Check the endpoint's path, and that the route is deployed.";
+  if (status === 404 || status === 410)
+    return "Nothing is served at the endpoint's path. Deploy the route, or correct the path (for a registered site, in Settings).";
   if (status === 405) return 'Let the route accept POST.';
   if (status === 422) {
     return (
@@ -138,8 +143,11 @@ function replyFinding(reply: HttpReply | OversizedReply, { endpoint, signed, pas
     return of('no-hash', 'The reply is JSON with no "hash" in it.', ANSWER_FORM);
   if (headers['content-encoding'])
     return of('no-hash', 'The reply is compressed in a way that could not be undone.', ANSWER_FORM);
-  const seen = body.trim() === '' ? 'empty' : isPage ? 'a web page, not JSON' : 'not a JSON object';
-  return of('no-hash', `The reply is ${seen}.`, ANSWER_FORM);
+  if (isPage) {
+    const fix = `Check the path first: many sites answer an unknown one with a page. ${ANSWER_FORM}`;
+    return of('no-hash', 'The reply is a web page, not JSON.', fix);
+  }
+  return of('no-hash', `The reply is ${body.trim() === '' ? 'empty' : 'not a JSON object'}.`, ANSWER_FORM);
 }
 
 /** Tells the owner why a reply held no hash. */

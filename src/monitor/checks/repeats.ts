@@ -4,7 +4,7 @@ import type { CheckStore } from '../../store/store.js';
 
 function isSameOutage(one: Check, other: Check): boolean {
   const causeOf = ({ outcome, findings }: Check): string =>
-    [outcome, ...findings.map(({ code }) => code)].join();
+    [outcome, ...findings.map(({ message }) => message)].join();
   return one.outcome === 'unreachable' && causeOf(one) === causeOf(other);
 }
 

@@ -2,7 +2,7 @@ import { MongoError } from 'mongodb';
 import { SECOND, waitAtMost } from '../../duration.js';
 import { DuplicateError, StoreUnavailableError } from '../store.js';
 
-const DUPLICATE_KEY = 11_000;
+export const DUPLICATE_KEY = 11_000;
 /** A request that meets a frozen server gets its 503 within ten seconds. */
 const DEADLINE_MS = 9 * SECOND;
 

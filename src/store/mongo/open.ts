@@ -12,6 +12,7 @@ import type { Documents, Stored } from './documents.js';
 import { withStoreErrors } from './errors.js';
 import { metaStore } from './meta.js';
 import { passStore } from './passes.js';
+import { receiptStore } from './receipts.js';
 import { scheduleStore } from './schedule.js';
 import { migrate } from './schema.js';
 import { siteStore } from './sites.js';
@@ -51,6 +52,7 @@ export async function openMongo(url: string, checkIntervalMs = DAY): Promise<Sto
       checks: withStoreErrors(checkStore(documentsOf('checks'))),
       alerts: withStoreErrors(alertStore(documentsOf('alerts'))),
       counters: withStoreErrors(counterStore(documentsOf('counters'))),
+      receipts: withStoreErrors(receiptStore(documentsOf('receipts'))),
       meta: withStoreErrors(metaStore(documentsOf('meta'))),
       bulk: withStoreErrors(bulkStore(documentsOf), 4 * PATIENCE_MS),
       ...withStoreErrors({

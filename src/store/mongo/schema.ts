@@ -66,6 +66,7 @@ const INDEXES: Record<string, IndexDescription[]> = {
     { key: { settledAt: 1 }, partialFilterExpression: { settledAt: IS_TIME } },
   ],
   counters: [{ key: { resetAt: 1 } }],
+  receipts: [{ key: { expiresAt: 1 } }],
 };
 
 async function storedVersion(db: Db): Promise<number> {

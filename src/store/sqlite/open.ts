@@ -11,6 +11,7 @@ import { credentialStore } from './credentials.js';
 import { Database } from './database.js';
 import { metaStore } from './meta.js';
 import { passStore } from './passes.js';
+import { receiptStore } from './receipts.js';
 import { scheduleStore } from './schedule.js';
 import { migrate } from './schema.js';
 import { siteStore } from './sites.js';
@@ -55,6 +56,7 @@ export function openSqlite(path: string, checkIntervalMs = DAY): Store {
     checks: checkStore(database),
     alerts: alertStore(database),
     counters: counterStore(database),
+    receipts: receiptStore(database),
     meta: metaStore(database),
     bulk: bulkStore(database),
     async ping() {

@@ -113,6 +113,9 @@ const MIGRATIONS: string[] = [
   ALTER TABLE alerts ADD COLUMN recipient_id TEXT AS (doc ->> '$.recipientId');
   CREATE INDEX alerts_recipient ON alerts (recipient_id);
   CREATE INDEX alerts_naming ON alerts (id) WHERE json_array_length(doc, '$.named') > 0;
+
+  CREATE TABLE receipts (browser TEXT PRIMARY KEY, press TEXT NOT NULL, answer TEXT, expires_at INTEGER NOT NULL);
+  CREATE INDEX receipts_expiry ON receipts (expires_at);
   `,
 ];
 

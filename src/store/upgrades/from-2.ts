@@ -21,6 +21,7 @@ function upgradedSite(site: Site, checkIntervalMs: number): Site {
     ...site,
     invitations: invitations.map((invitation) => ({ ...invitation, heldBy: null })),
     addressSetBy: 'owner',
+    stack: null,
     reminders: true,
     remindAt: moved ? lastIdTime + checkIntervalMs : null,
     periods: shown ? [{ from: shown.checkedAt, to: shown.expiresAt, grade: shown.grade }] : [],

@@ -8,6 +8,7 @@ const READABLE = new Set([
   'getAccount',
   'listReceived',
   'listSites',
+  'summarizeSites',
   'getSite',
   'listChecks',
   'listAlerts',

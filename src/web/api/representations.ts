@@ -1,6 +1,7 @@
 import type { Static } from 'typebox';
 import type { Caller } from '../../accounts/credentials.js';
 import { titled } from '../../check/titles.js';
+import { conditionOf, needsAttention } from '../../sites/condition.js';
 import { titledFindings } from '../../sites/notices.js';
 import { roleOf } from '../../sites/rights.js';
 import { isCheckPending, nextCheckAt } from '../../sites/schedule.js';
@@ -63,6 +64,7 @@ export async function siteJson(
   const { id, baseUrl, host, endpointPath, ownershipToken, ownership, published, paused, suspended } = site;
   const pass = visiblePass(site.shown, clock());
   const next = nextCheckAt(site);
+  const condition = conditionOf(site, clock());
   const json = {
     id,
     role: roleOf(site, account.id),
@@ -78,6 +80,9 @@ export async function siteJson(
     suspended,
     alertWebhookUrl: await sites.webhookUrl(site),
     alertWebhookFormat: site.webhookFormat,
+    condition,
+    needsAttention: needsAttention(condition),
+    grade: site.standing?.grade ?? null,
     confirmed: pass !== null,
     confirmedUntil: pass && isoTime(pass.expiresAt),
     signInVerified: Boolean(pass?.signInPath),

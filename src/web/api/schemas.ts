@@ -1,6 +1,8 @@
 // One source for validation, for the handlers' types and for the OpenAPI document.
 import { type TNull, type TSchema, type TUnion, Type } from 'typebox';
 import { GRADES, OUTCOMES, TEST_RESULTS } from '../../check/report.js';
+import { CONDITIONS } from '../../sites/condition.js';
+import { FILTERS, ORDERS } from '../../sites/survey.js';
 import { ALERT_EVENTS, ID_PATTERN, WEBHOOK_FORMATS } from '../../store/records.js';
 
 function nullable<Schema extends TSchema>(schema: Schema, description: string): TUnion<[Schema, TNull]> {
@@ -93,6 +95,12 @@ export const Site = Type.Object(
     suspended: Type.Boolean({ description: 'Set by the operator of the service.' }),
     alertWebhookUrl,
     alertWebhookFormat,
+    condition: Type.Enum([...CONDITIONS], {
+      type: 'string',
+      description: 'How the site stands. Where several apply, the one to deal with first.',
+    }),
+    needsAttention: Type.Boolean({ description: 'False only for checking, paused and passing.' }),
+    grade: nullable(Grade, 'From the latest conclusive check, so it outlasts an outage.'),
     confirmed: Type.Boolean({ description: 'Whether the public sees a pass now.' }),
     confirmedUntil: nullable(Time, 'When that pass runs out, unless a check renews it.'),
     signInVerified: Type.Boolean({ description: 'Whether that pass carries the mark "sign-in verified".' }),
@@ -175,6 +183,29 @@ export const PageQuery = Type.Object({
     Type.Integer({ minimum: 1, maximum: 100, description: 'From 1 to 100, which is the default.' }),
   ),
 });
+
+export const SiteQuery = Type.Object({
+  condition: Type.Optional(Type.Enum([...FILTERS], { type: 'string', description: 'Only such sites.' })),
+  q: Type.Optional(Type.String({ maxLength: 2000, description: 'An address, or a part of a host.' })),
+  order: Type.Optional(
+    Type.Enum([...ORDERS], { type: 'string', description: 'Oldest first by default, or most urgent first.' }),
+  ),
+  cursor: Type.Optional(
+    Type.String({ pattern: '^([0-9]{2})?[0-9a-f]{32}$', description: 'The "next" of the page before.' }),
+  ),
+  limit: PageQuery.properties.limit,
+});
+
+export const Summary = Type.Object(
+  {
+    total: Type.Integer(),
+    needAttention: Type.Integer(),
+    conditions: Type.Object(Object.fromEntries(CONDITIONS.map((one) => [one, Type.Integer()])), {
+      description: 'How many sites are in each condition.',
+    }),
+  },
+  { title: 'Summary' },
+);
 
 export function pageOf(item: TSchema & { title?: string }): TSchema {
   return Type.Object(

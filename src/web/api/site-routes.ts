@@ -1,6 +1,9 @@
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
 import type { FastifyInstance } from 'fastify';
 import type { Static } from 'typebox';
+import { Refusal } from '../../sites/refusal.js';
+import { survey } from '../../sites/survey.js';
+import { ID_PATTERN } from '../../store/records.js';
 import type { Range } from '../../store/store.js';
 import type { Services } from '../services.js';
 import { operationsOn } from './operation.js';
@@ -18,7 +21,7 @@ const paged = { querystring: schemas.PageQuery };
 
 export function siteListRoutes(scope: FastifyInstance, services: Services): void {
   const app = scope.withTypeProvider<TypeBoxTypeProvider>();
-  const { sites } = services;
+  const { sites, clock } = services;
 
   app.post(
     '/v1/sites',
@@ -36,17 +39,30 @@ export function siteListRoutes(scope: FastifyInstance, services: Services): void
       schema: {
         ...operation(
           'listSites',
-          'List the sites that you own or are a member of, oldest first',
+          'List the sites that you own or are a member of',
           200,
           schemas.pageOf(schemas.Site),
         ),
-        ...paged,
+        querystring: schemas.SiteQuery,
       },
     },
     async ({ caller, query }) => {
-      const { items, next } = await sites.list(caller.account.id, rangeOf(query));
+      const { condition, q: search, order = 'oldest', cursor } = query;
+      if (cursor && new RegExp(ID_PATTERN).test(cursor) !== (order === 'oldest'))
+        throw new Refusal('invalid', 'That cursor is from a listing in another order.', { field: 'cursor' });
+      const { items, next } =
+        condition || search || order !== 'oldest'
+          ? await survey(sites, caller.account.id, { condition, search, order, ...rangeOf(query) }, clock())
+          : await sites.list(caller.account.id, rangeOf(query));
       return { items: await Promise.all(items.map((site) => siteJson(site, caller, services))), next };
     },
+  );
+
+  app.get(
+    '/v1/sites/summary',
+    { schema: operation('summarizeSites', 'Count your sites by their condition', 200, schemas.Summary) },
+    async ({ caller }) =>
+      (await survey(sites, caller.account.id, { order: 'oldest', limit: 1 }, clock())).summary,
   );
 }
 

@@ -4,11 +4,13 @@ import { textIn } from '../fields.js';
 import type { Problem } from '../problem.js';
 import type { Services } from '../services.js';
 import { confirmationIn } from './confirmations.js';
-import { refusalIn } from './render.js';
+import { formsOn } from './form.js';
 import { forgetSession } from './session.js';
 
 export function accountPages(scope: FastifyInstance, services: Services): void {
   const { accounts, credentials, emailChange, config } = services;
+  const form = formsOn(scope, services);
+  const on = '/account';
 
   async function overview(
     { caller, query }: FastifyRequest,
@@ -27,61 +29,78 @@ export function accountPages(scope: FastifyInstance, services: Services): void {
 
   scope.get('/account', (request, reply) => overview(request, reply));
 
-  scope.post('/account/tokens', async (request, reply) => {
-    const [name, access] = [textIn(request.body, 'name'), textIn(request.body, 'access')];
-    try {
-      return await overview(request, reply, {
-        newToken: await credentials.issueApiToken(request.caller.account.id, name, {
-          readOnly: access === 'read',
-        }),
-      });
-    } catch (error) {
-      return overview(request, reply, { tokenName: name, access }, refusalIn(error, services));
-    }
+  form('/account/tokens', {
+    on,
+    show(request, reply, problem) {
+      const typed = { tokenName: textIn(request.body, 'name'), access: textIn(request.body, 'access') };
+      return overview(request, reply, typed, problem);
+    },
+    async act(request, reply) {
+      const { id } = request.caller.account;
+      const [name, readOnly] = [
+        textIn(request.body, 'name').trim(),
+        textIn(request.body, 'access') === 'read',
+      ];
+      // The page that shows a token is the answer to this form, and may be reloaded days later.
+      if ((await credentials.list('api-token', id)).some(({ label }) => label === name)) {
+        const message = 'You have a token of that name. Choose another name, or revoke that token first.';
+        throw new Refusal('conflict', message, { field: 'name' });
+      }
+      return overview(request, reply, { newToken: await credentials.issueApiToken(id, name, { readOnly }) });
+    },
   });
 
-  scope.post('/account/email', async (request, reply) => {
-    const newEmail = textIn(request.body, 'email');
-    try {
-      await emailChange.request(request.caller.account, newEmail);
+  form('/account/email', {
+    show: (request, reply, problem) =>
+      overview(request, reply, { newEmail: textIn(request.body, 'email') }, problem),
+    async act({ caller, body }, reply) {
+      await emailChange.request(caller.account, textIn(body, 'email'));
       return reply.seeOther(`/account?done=${config.smtpUrl ? 'link-sent' : 'link-printed'}`);
-    } catch (error) {
-      return overview(request, reply, { newEmail }, refusalIn(error, services));
-    }
+    },
   });
 
   scope.get('/account/email', async ({ caller, query }, reply) => {
     const token = textIn(query, 'token');
+    if (!token) return reply.seeOther(on);
     const email = await emailChange.addressOfLink(caller.account, token);
     return reply.page('account/new-email', { ...caller, token, email });
   });
 
-  scope.post('/account/email/confirm', async ({ caller, body }, reply) => {
-    await emailChange.confirm(caller, textIn(body, 'token'));
-    return reply.seeOther('/account?done=email-changed');
+  form('/account/email/confirm', {
+    on,
+    async act({ caller, body }, reply) {
+      await emailChange.confirm(caller, textIn(body, 'token'));
+      return reply.seeOther('/account?done=email-changed');
+    },
   });
 
-  scope.post('/account/credentials/:credential/revoke', async ({ caller, params }, reply) => {
-    if (!(await credentials.revoke(textIn(params, 'credential'), caller.account.id))) {
-      throw new Refusal('not-found', 'Your account has no such token or session.');
-    }
-    return reply.seeOther('/account?done=revoked');
+  form('/account/credentials/:credential/revoke', {
+    on,
+    async act({ caller, params }, reply) {
+      if (!(await credentials.revoke(textIn(params, 'credential'), caller.account.id)))
+        throw new Refusal('not-found', 'Your account has no such token or session.');
+      return reply.seeOther('/account?done=revoked');
+    },
   });
 
-  scope.post('/sign-out', async ({ caller }, reply) => {
-    await credentials.revoke(caller.credential.id, caller.account.id);
-    return forgetSession(reply, services).seeOther('/');
+  form('/sign-out', {
+    on,
+    async act({ caller }, reply) {
+      await credentials.revoke(caller.credential.id, caller.account.id);
+      return forgetSession(reply, services).seeOther('/');
+    },
   });
 
   scope.get('/account/delete', ({ caller }, reply) => reply.page('account/delete', caller));
 
-  scope.post('/account/delete', async ({ caller, body }, reply) => {
-    const email = textIn(body, 'email');
-    if (email.trim().toLowerCase() !== caller.account.email) {
-      const problem = { status: 400, field: 'email', detail: 'That is not the address of this account.' };
-      return reply.page('account/delete', { ...caller, email }, problem);
-    }
-    await accounts.remove(caller.account);
-    return forgetSession(reply, services).seeOther('/?done=closed');
+  form('/account/delete', {
+    show: ({ caller, body }, reply, problem) =>
+      reply.page('account/delete', { ...caller, email: textIn(body, 'email') }, problem),
+    async act({ caller, body }, reply) {
+      if (textIn(body, 'email').trim().toLowerCase() !== caller.account.email)
+        throw new Refusal('invalid', 'That is not the address of this account.', { field: 'email' });
+      await accounts.remove(caller.account);
+      return forgetSession(reply, services).seeOther('/?done=closed');
+    },
   });
 }

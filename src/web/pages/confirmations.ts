@@ -21,10 +21,10 @@ const CONFIRMATIONS = new Map([
   ],
   ['handed-over', 'The site has its new owner, and you are a member.'],
   ['left', 'You have left the site.'],
-  ['link-sent', 'A link is on its way to the new address. Open it in this browser.'],
+  ['link-sent', 'A link is on its way to the new address. Open it to finish the change.'],
   [
     'link-printed',
-    'This service has no mail server, so the link is printed on its console. Open it in this browser.',
+    'This service has no mail server, so the link is printed on its console. Open it to finish the change.',
   ],
   ['email-changed', 'Your address is changed.'],
   ['revoked', 'Revoked. It no longer opens your account.'],

@@ -8,7 +8,7 @@ export interface Cookie {
 }
 
 /** The strictest prefix that the address allows: `__Host-` keeps sibling subdomains from planting a cookie. */
-export function cookieFor(config: Config, purpose: 'session' | 'csrf' | 'oidc' | 'stack'): Cookie {
+export function cookieFor(config: Config, purpose: 'session' | 'csrf' | 'oidc'): Cookie {
   const secure = config.baseUrl.startsWith('https:');
   const path = basePathOf(config) || '/';
   const prefix = secure ? (path === '/' ? '__Host-' : '__Secure-') : '';

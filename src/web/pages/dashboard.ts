@@ -1,46 +1,85 @@
 import type { FastifyInstance } from 'fastify';
+import { CONDITIONS } from '../../sites/condition.js';
+import { FILTERS, type Filter, type Summary, survey } from '../../sites/survey.js';
 import { textIn } from '../fields.js';
 import type { Services } from '../services.js';
-import { conditionOf } from './condition.js';
 import { confirmationIn } from './confirmations.js';
-import { refusalIn } from './render.js';
+import { formsOn } from './form.js';
+import type { Tone } from './history-bar.js';
+import { LOOKS, verdictOf } from './verdict.js';
 
 const PAGE = 50;
 
-export function dashboardPages(scope: FastifyInstance, services: Services): void {
-  const { sites, invitations } = services;
+interface FilterLink {
+  filter?: Filter;
+  label: string;
+  tone: Tone;
+  count: number;
+}
 
-  scope.get('/dashboard', async ({ caller, query }, reply) => {
-    const after = textIn(query, 'after');
-    const { items, next } = await sites.list(caller.account.id, { after, limit: PAGE });
-    const rows = items.map((site) => ({
-      site,
-      condition: conditionOf(site, services),
-      shared: site.accountId !== caller.account.id,
-    }));
-    const received = await invitations.received(caller.account);
-    return reply.page('sites/dashboard', { rows, received, after, next, done: confirmationIn(query) });
+/** Those that would show a site, and the one in use. */
+function filtersOf({ total, conditions }: Summary, inUse: Filter | undefined): FilterLink[] {
+  const all: FilterLink[] = [
+    { label: 'All', tone: 'quiet', count: total },
+    ...CONDITIONS.map((filter) => ({ ...LOOKS[filter], filter, count: conditions[filter] })),
+  ];
+  return all.filter(({ filter, count }) => count > 0 || filter === inUse);
+}
+
+export function dashboardPages(scope: FastifyInstance, services: Services): void {
+  const { sites, invitations, clock } = services;
+  const form = formsOn(scope, services);
+
+  scope.get('/dashboard', async ({ caller: { account }, query }, reply) => {
+    const [after, search, now] = [textIn(query, 'after'), textIn(query, 'q'), clock()];
+    const condition = FILTERS.find((one) => one === textIn(query, 'condition'));
+    const wanted = { condition, search, order: 'attention', after, limit: PAGE } as const;
+    const { items, next, summary } = await survey(sites, account.id, wanted, now);
+    return reply.page('sites/dashboard', {
+      summary,
+      filters: filtersOf(summary, condition),
+      rows: items.map((site) => ({
+        site,
+        verdict: verdictOf(site, now),
+        shared: site.accountId !== account.id,
+      })),
+      // Anyone can invite, so invitations must not stand between a filter and its sites.
+      received: condition || search || after ? [] : await invitations.received(account),
+      keep: { ...(condition && { condition }), ...(search && { q: search }) },
+      after,
+      next,
+      done: confirmationIn(query),
+    });
   });
 
-  scope.post('/invitations/:invitation/accept', async ({ caller, params }, reply) =>
-    reply.seeOther(`/sites/${(await invitations.accept(caller.account, textIn(params, 'invitation'))).id}`),
-  );
+  form('/invitations/:invitation/accept', {
+    on: '/dashboard',
+    async act({ caller, params }, reply) {
+      const site = await invitations.accept(caller.account, textIn(params, 'invitation'));
+      return reply.seeOther(`/sites/${site.id}`);
+    },
+  });
 
-  scope.post('/invitations/:invitation/decline', async ({ caller, params }, reply) => {
-    await invitations.decline(caller.account, textIn(params, 'invitation'));
-    return reply.seeOther('/dashboard?done=declined');
+  form('/invitations/:invitation/decline', {
+    on: '/dashboard',
+    async act({ caller, params }, reply) {
+      await invitations.decline(caller.account, textIn(params, 'invitation'));
+      return reply.seeOther('/dashboard?done=declined');
+    },
   });
 
   scope.get('/sites/new', (_request, reply) =>
     reply.page('sites/new', { typed: { baseUrl: '', endpointPath: '/saltedhashed' } }),
   );
 
-  scope.post('/sites', async ({ caller, body }, reply) => {
-    const typed = { baseUrl: textIn(body, 'baseUrl'), endpointPath: textIn(body, 'endpointPath') };
-    try {
-      return reply.seeOther(`/sites/${(await sites.register(caller.account.id, typed)).id}`);
-    } catch (error) {
-      return reply.page('sites/new', { typed }, refusalIn(error, services));
-    }
+  form('/sites', {
+    on: '/sites/new',
+    show: ({ body }, reply, problem) => reply.page('sites/new', { typed: newSiteIn(body) }, problem),
+    act: async ({ caller, body }, reply) =>
+      reply.seeOther(`/sites/${(await sites.register(caller.account.id, newSiteIn(body))).id}`),
   });
+}
+
+function newSiteIn(body: unknown): { baseUrl: string; endpointPath: string } {
+  return { baseUrl: textIn(body, 'baseUrl'), endpointPath: textIn(body, 'endpointPath') };
 }

@@ -6,14 +6,15 @@ import { problemOf } from '../problem.js';
 import type { Services } from '../services.js';
 import { accountPages } from './account.js';
 import { serveAssets } from './assets.js';
+import { acceptForms, FORGED_FORM } from './csrf.js';
 import { dashboardPages } from './dashboard.js';
 import { serveDownloads } from './downloads.js';
-import { acceptForms, FORGED_FORM } from './forms.js';
 import { oidcPages } from './oidc.js';
 import { publicPages } from './public.js';
 import { renderPages } from './render.js';
+import { answerRepeatedPresses } from './repeated-press.js';
 import { callerInSession } from './session.js';
-import { endpointPathForm, rememberStack } from './set-up.js';
+import { showStack } from './set-up.js';
 import { settingsPages } from './settings.js';
 import { signInPages } from './sign-in.js';
 import { sitePages } from './site.js';
@@ -23,6 +24,7 @@ import { teamPages } from './team.js';
 export async function pages(scope: FastifyInstance, services: Services): Promise<void> {
   await scope.register(cookie, { secret: services.cookieKey });
   await acceptForms(scope, services);
+  answerRepeatedPresses(scope, services);
   await renderPages(scope, services);
   serveAssets(scope);
 
@@ -42,14 +44,13 @@ export async function pages(scope: FastifyInstance, services: Services): Promise
   if (services.oidc) oidcPages(scope, services, services.oidc);
 
   scope.register(async (owner) => {
-    requireCaller(owner, (request, reply) => callerInSession(request, reply, services));
+    requireCaller(owner, (request, reply) => callerInSession(request, reply, services), 'after-body');
     dashboardPages(owner, services);
     accountPages(owner, services);
     owner.register(async (site) => {
-      requireManagedSite(site, services.sites);
-      rememberStack(site, services, stacks);
+      requireManagedSite(site, services.sites, 'after-body');
+      showStack(site, stacks);
       sitePages(site, services, stacks);
-      endpointPathForm(site, services);
       settingsPages(site, services);
       teamPages(site, services);
     });

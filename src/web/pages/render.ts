@@ -6,14 +6,13 @@ import { titled, titleOf } from '../../check/titles.js';
 import { describeDuration } from '../../duration.js';
 import { shippedPath, VERSION } from '../../product.js';
 import { unicodeOf } from '../../sites/host-name.js';
-import { Refusal } from '../../sites/refusal.js';
 import { PASS_LIFE_IN_INTERVALS } from '../../sites/visibility.js';
 import { isoTime, readableTime } from '../dates.js';
-import { type Problem, problemOf, withStatusOf } from '../problem.js';
+import { type Problem, withStatusOf } from '../problem.js';
 import { basePathOf, type Services } from '../services.js';
 import { inPath } from '../site-links.js';
 import { cookieFor } from './cookies.js';
-import { formOwner } from './forms.js';
+import { formOwner } from './csrf.js';
 import { toneOf } from './history-bar.js';
 
 declare module 'fastify' {
@@ -69,10 +68,4 @@ export async function renderPages(scope: FastifyInstance, { config }: Services):
   scope.decorateReply('seeOther', function (this: FastifyReply, path: string) {
     return this.redirect(base + path, 303);
   });
-}
-
-/** For a form's handler: a refusal becomes something to show beside the form, and any other error goes on. */
-export function refusalIn(error: unknown, services: Services): Problem {
-  if (error instanceof Refusal && error.kind !== 'not-found') return problemOf(error, services);
-  throw error;
 }

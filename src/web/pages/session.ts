@@ -6,7 +6,12 @@ import { cookieFor } from './cookies.js';
 
 /** Where to go after sign-in. Only plain paths of our own pass, so there is no redirect to open. */
 export function ownPath(wanted: string): string {
-  return /^(\/[a-z\d-]{1,40}){1,4}$/.test(wanted) ? wanted : '/dashboard';
+  return /^(\/[a-z\d-]{1,40}){1,5}(\?[\w=&%.+-]{1,300}$|(?=\?|$))/.exec(wanted)?.[0] ?? '/dashboard';
+}
+
+/** The query that carries the wanted page from one step of signing in to the next. */
+export function leadingTo(wanted: string): string {
+  return `next=${encodeURIComponent(ownPath(wanted)).replaceAll('%2F', '/')}`;
 }
 
 /** A name by which an owner can tell their sessions apart. Only our own words are kept. */
@@ -52,9 +57,8 @@ export async function callerInSession(
   const secret = request.cookies[cookieFor(services.config, 'session').name];
   const caller = secret ? await services.credentials.identify('session', secret) : undefined;
   if (caller) return caller;
-  const wanted = request.method === 'GET' ? request.url.replace(/\?.*/, '') : '';
   // Another site's form arrives without the cookie, and must not be a way to have it deleted.
   if (secret) forgetSession(reply, services);
-  reply.seeOther(`/sign-in?next=${ownPath(wanted)}`);
+  reply.seeOther(`/sign-in?${leadingTo(request.url)}`);
   return undefined;
 }

@@ -1,15 +1,14 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { requireRole } from '../../sites/rights.js';
 import { formerSecretsAt } from '../../sites/secrets.js';
 import type { SiteChanges } from '../../sites/sites.js';
 import { suggestedFormat, WEBHOOKS } from '../../sites/webhooks/formats.js';
-import type { Account, Site } from '../../store/records.js';
 import { textIn } from '../fields.js';
-import type { Problem } from '../problem.js';
 import { recipientOf } from '../recipient.js';
 import type { Services } from '../services.js';
 import { confirmationIn } from './confirmations.js';
-import { refusalIn } from './render.js';
+import { formsOn, type Question, type Show } from './form.js';
+import { aboutMoving } from './questions.js';
 
 /** Each small form on the page sends only its own fields. */
 function changesIn(body: unknown): SiteChanges {
@@ -27,12 +26,9 @@ function changesIn(body: unknown): SiteChanges {
 
 export function settingsPages(scope: FastifyInstance, services: Services): void {
   const { sites, teams, config, clock } = services;
+  const form = formsOn(scope, services);
 
-  async function settings(
-    request: FastifyRequest,
-    reply: FastifyReply,
-    problem?: Problem,
-  ): Promise<FastifyReply> {
+  const show: Show = async (request, reply, problem) => {
     const { site, caller, body, query } = request;
     const alertWebhookUrl = (await sites.webhookUrl(site)) ?? '';
     const suggested = alertWebhookUrl ? suggestedFormat(new URL(alertWebhookUrl)) : undefined;
@@ -54,48 +50,60 @@ export function settingsPages(scope: FastifyInstance, services: Services): void 
       done: confirmationIn(query),
     };
     return reply.page('sites/settings', data, problem);
-  }
+  };
 
-  function action(
-    path: string,
-    done: string,
-    act: (site: Site, by: Account, body: unknown) => Promise<unknown>,
-  ): void {
-    scope.post(`/sites/:id/${path}`, async (request, reply) => {
-      try {
-        await act(request.site, request.caller.account, request.body);
-        return reply.seeOther(`/sites/${request.site.id}/settings?done=${done}`);
-      } catch (error) {
-        return settings(request, reply, refusalIn(error, services));
-      }
-    });
-  }
+  const on = '/sites/:id/settings';
+  const ask = ({ site, body }: FastifyRequest): Question | undefined =>
+    aboutMoving(site, sites.targetAfter(site, changesIn(body)));
 
-  scope.get('/sites/:id/settings', (request, reply) => settings(request, reply));
-  action('settings', 'saved', (site, by, body) => sites.update(site, by, changesIn(body)));
-  action('signing-secret', 'rotated', (site, by) => sites.rotateSigningSecret(site, by));
+  scope.get(on, (request, reply) => show(request, reply));
+
+  form(on, {
+    show,
+    ask,
+    async act({ site, caller, body }, reply) {
+      await sites.update(site, caller.account, changesIn(body));
+      return reply.seeOther(`/sites/${site.id}/settings?done=saved`);
+    },
+  });
+
+  form('/sites/:id/signing-secret', {
+    on,
+    show,
+    async act({ site, caller }, reply) {
+      await sites.rotateSigningSecret(site, caller.account);
+      return reply.seeOther(`/sites/${site.id}/settings?done=rotated`);
+    },
+  });
+
   // The button shares a form with the webhook's URL, and tests what its presser sees there.
-  action('alerts/test', 'tested', async (site, by, body) =>
-    sites.sendTestAlert(await sites.update(site, by, changesIn(body)), by),
-  );
+  form('/sites/:id/alerts/test', {
+    on,
+    show,
+    ask,
+    async act({ site, caller: { account }, body }, reply) {
+      await sites.sendTestAlert(await sites.update(site, account, changesIn(body)), account);
+      return reply.seeOther(`/sites/${site.id}/settings?done=tested`);
+    },
+  });
 
-  scope.post('/sites/:id/address', async (request, reply) => {
-    try {
-      const site = await sites.update(request.site, request.caller.account, {
-        baseUrl: textIn(request.body, 'baseUrl'),
-      });
-      return reply.seeOther(`/sites/${site.id}`);
-    } catch (error) {
-      return settings(request, reply, refusalIn(error, services));
-    }
+  form('/sites/:id/address', {
+    on,
+    show,
+    ask,
+    act: async ({ site, caller, body }, reply) =>
+      reply.seeOther(`/sites/${(await sites.update(site, caller.account, changesIn(body))).id}`),
   });
 
   scope.get('/sites/:id/delete', ({ site, caller }, reply) => {
     requireRole(site, caller.account, 'owner');
     return reply.page('sites/delete', { site });
   });
-  scope.post('/sites/:id/delete', async ({ site, caller }, reply) => {
-    await sites.remove(site, caller.account);
-    return reply.seeOther('/dashboard?done=deleted');
+
+  form('/sites/:id/delete', {
+    async act({ site, caller }, reply) {
+      await sites.remove(site, caller.account);
+      return reply.seeOther('/dashboard?done=deleted');
+    },
   });
 }

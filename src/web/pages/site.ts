@@ -1,17 +1,18 @@
-import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { FastifyInstance } from 'fastify';
+import { Refusal } from '../../sites/refusal.js';
 import { isCheckPending } from '../../sites/schedule.js';
 import { isCheckable } from '../../sites/state.js';
 import { tokenFileUrl, tokenRecordName } from '../../sites/token-search.js';
-import type { Account, Site } from '../../store/records.js';
+import type { Site } from '../../store/records.js';
 import { textIn } from '../fields.js';
-import type { Problem } from '../problem.js';
 import { basePathOf, type Services } from '../services.js';
 import { publicLinks } from '../site-links.js';
-import { conditionOf } from './condition.js';
 import { costMeter } from './cost-meter.js';
+import { formsOn, type Show } from './form.js';
 import { ownerHistoryBar } from './history-bar.js';
-import { refusalIn } from './render.js';
+import { aboutMoving } from './questions.js';
 import type { Stack } from './stacks.js';
+import { verdictOf } from './verdict.js';
 
 const BAR_LENGTH = 45;
 const HISTORY_PAGE = 20;
@@ -20,19 +21,25 @@ function proofOf(site: Site): object {
   return { fileUrl: tokenFileUrl(site), recordName: tokenRecordName(site) };
 }
 
+/** The page that has the product's steps. */
+function stepsOf({ id, standing }: Site): string {
+  return `/sites/${id}${standing ? '/endpoint' : ''}#install`;
+}
+
 export function sitePages(scope: FastifyInstance, services: Services, stacks: Stack[]): void {
-  const { sites, proofs, config } = services;
+  const { sites, proofs, config, clock } = services;
+  const form = formsOn(scope, services);
 
   async function endpointData(site: Site): Promise<object> {
     return { site, stacks, proof: proofOf(site), signingSecret: await sites.signingSecret(site) };
   }
 
   /** The guided set-up until a check has reached a verdict, and that verdict from then on. */
-  async function overview(reply: FastifyReply, site: Site, problem?: Problem): Promise<FastifyReply> {
+  const overview: Show = async ({ site }, reply, problem) => {
     const pending = isCheckPending(site);
     // Lets a browser with no scripts watch the check arrive.
     if (pending && !problem) reply.header('refresh', `2; url=${basePathOf(config)}/sites/${site.id}`);
-    const shared = { site, pending, checkable: isCheckable(site), condition: conditionOf(site, services) };
+    const shared = { site, pending, checkable: isCheckable(site), verdict: verdictOf(site, clock()) };
     if (!site.standing)
       return reply.page('sites/set-up', { ...shared, ...(await endpointData(site)) }, problem);
 
@@ -43,26 +50,49 @@ export function sitePages(scope: FastifyInstance, services: Services, stacks: St
       { ...shared, bar, meter, proof: proofOf(site), ...publicLinks(config, site.host) },
       problem,
     );
-  }
+  };
 
-  function action(path: string, act: (site: Site, by: Account) => Promise<unknown>): void {
-    scope.post(`/sites/:id/${path}`, async ({ site, caller }, reply) => {
-      try {
-        await act(site, caller.account);
-        return reply.seeOther(`/sites/${site.id}`);
-      } catch (error) {
-        return overview(reply, site, refusalIn(error, services));
-      }
-    });
-  }
+  const endpoint: Show = async ({ site, body }, reply, problem) => {
+    const typedPath = problem && textIn(body, 'endpointPath');
+    return reply.page('sites/endpoint', { ...(await endpointData(site)), typedPath }, problem);
+  };
 
-  scope.get('/sites/:id', ({ site }, reply) => overview(reply, site));
-  action('ownership', (site, by) => proofs.prove(site, by));
-  action('checks', (site, by) => sites.requestCheck(site, by));
+  scope.get('/sites/:id', (request, reply) => overview(request, reply));
 
-  scope.get('/sites/:id/endpoint', async ({ site }, reply) =>
-    reply.page('sites/endpoint', await endpointData(site)),
-  );
+  form('/sites/:id/ownership', {
+    on: '/sites/:id',
+    show: overview,
+    act: async ({ site, caller }, reply) =>
+      reply.seeOther(`/sites/${(await proofs.prove(site, caller.account)).id}`),
+  });
+
+  form('/sites/:id/checks', {
+    show: overview,
+    act: async ({ site, caller }, reply) =>
+      reply.seeOther(`/sites/${(await sites.requestCheck(site, caller.account)).id}`),
+  });
+
+  scope.get('/sites/:id/endpoint', (request, reply) => endpoint(request, reply));
+
+  form('/sites/:id/stack', {
+    on: '/sites/:id/endpoint',
+    async act({ site, caller, body }, reply) {
+      const stack = stacks.find(({ id }) => id === textIn(body, 'stack'));
+      if (!stack)
+        throw new Refusal('invalid', 'That is not one of the choices. Go back, and reload the page.');
+      return reply.seeOther(stepsOf(await sites.chooseStack(site, caller.account, stack.id)));
+    },
+  });
+
+  const pathIn = (body: unknown): { endpointPath: string } => ({
+    endpointPath: textIn(body, 'endpointPath'),
+  });
+  form('/sites/:id/endpoint', {
+    show: endpoint,
+    ask: ({ site, body }) => aboutMoving(site, sites.targetAfter(site, pathIn(body))),
+    act: async ({ site, caller, body }, reply) =>
+      reply.seeOther(stepsOf(await sites.update(site, caller.account, pathIn(body)))),
+  });
 
   scope.get('/sites/:id/checks', async ({ site, query }, reply) => {
     const after = textIn(query, 'after') || undefined;

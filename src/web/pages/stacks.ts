@@ -20,6 +20,8 @@ interface Description {
   /** The hooks and mails that a check sets off. */
   sideEffects?: string;
   endpoint: string;
+  /** The part of `endpoint` that stands for a name of the owner's, such as a realm. */
+  placeholder?: string;
   /** What a stock site earns, and why. */
   grade?: string;
   costNote?: string;
@@ -55,4 +57,17 @@ export function readStacks(): Stack[] {
   const examples: (Description & { id: string })[] = JSON.parse(read('examples/stacks.json'));
   const anySite = stackOf('command', 'any-site', JSON.parse(read('examples/sites/any-site.json')));
   return [...products, anySite, ...examples.map((example) => stackOf('example', example.id, example))];
+}
+
+/** An app may be mounted under a path of its own. */
+function endsAsEndpoint(path: string, { endpoint, placeholder }: Stack): boolean {
+  const ending = endpoint.split('/').slice(1);
+  const parts = path.split('/').slice(-ending.length);
+  return ending.every((part, index) => part === parts[index] || (part === placeholder && parts[index]));
+}
+
+/** /api/auth/saltedhashed ends as Django's endpoint does, but is Better Auth's: the longest ending decides. */
+export function isPathOf(stack: Stack, path: string, stacks: Stack[]): boolean {
+  const fitting = stacks.filter((one) => endsAsEndpoint(path, one));
+  return fitting.includes(stack) && fitting.every(({ endpoint }) => endpoint.length <= stack.endpoint.length);
 }
