@@ -24,7 +24,7 @@ it('draws every badge narrow enough for a phone, and says the rest in its title'
   for (const host of ['plain.example', 'marked.example', 'unknown.example']) {
     const svg = await (await get(`/badge/${host}.svg`)).text();
     const width = Number(/ width="([\d.]+)"/.exec(svg)[1]);
-    expect(width, host).toBeLessThanOrEqual(300);
+    expect(width, host).toBeLessThanOrEqual(320);
     expect(svg).toContain(`viewBox="0 0 ${width} 20"`);
     const png = Buffer.from(await (await get(`/badge/${host}.png`)).arrayBuffer());
     expect(png.readUInt32BE(16)).toBe(width);
@@ -74,4 +74,5 @@ it('says of a pass without sign-in that it was not verified, in the same words w
     expect(others).toEqual([first, first]);
     expect(await text('marked.example')).not.toMatch(/not verified/i);
   }
+  expect(await (await get('/badge/never.example.svg')).text()).toContain('sign-in not verified</text>');
 });

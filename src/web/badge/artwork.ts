@@ -45,14 +45,14 @@ function wordingOf(pass: BadgePass | null): Wording {
   };
 }
 
-/** The picture must fit a phone, so it has the grade and one fact. Its title has them all. */
+/** The picture must fit a phone, so the algorithm and the day are only in its title. */
 function svgOf(pass: BadgePass | null): string {
   const whole = wordingOf(pass);
-  const fact = pass && (pass.signInVerified ? 'sign-in verified' : isoDay(pass.checkedAt));
-  const drawn = pass ? { ...whole, message: `${pass.grade} · ${fact}` } : whole;
-  const unverified = pass?.signInVerified === false ? ' · sign-in not verified' : '';
+  const mark = ` · sign-in ${pass?.signInVerified ? 'verified' : 'not verified'}`;
+  const drawn = pass ? { ...whole, message: pass.grade + mark } : whole;
+  const title = pass?.signInVerified === false ? whole.message + mark : whole.message;
   return makeBadge(drawn)
-    .replaceAll(`${drawn.label}: ${drawn.message}`, `${whole.label}: ${whole.message}${unverified}`)
+    .replaceAll(`${drawn.label}: ${drawn.message}`, `${whole.label}: ${title}`)
     .replace(/ width="([\d.]+)" height="(\d+)"/, '$& viewBox="0 0 $1 $2"');
 }
 
