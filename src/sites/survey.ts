@@ -1,6 +1,7 @@
 // Counts, filters and orders one account's sites. It reads all of those and no others, so its cost does not
 // grow with the service.
 import { setImmediate as letOthersRun } from 'node:timers/promises';
+import { GRADES } from '../check/report.js';
 import type { Page } from '../store/page.js';
 import type { Site } from '../store/records.js';
 import type { Range } from '../store/store.js';
@@ -41,9 +42,15 @@ function passes(condition: Condition, filter: Filter | undefined): boolean {
   return filter === 'needs-attention' ? needsAttention(condition) : !filter || filter === condition;
 }
 
+/** Failing sites come first, the worst grade leading. The others follow by their condition. */
+function rankOf({ standing }: Site, condition: Condition): number {
+  const grade = condition === 'failing' && standing?.grade;
+  return grade ? GRADES.toReversed().indexOf(grade) : GRADES.length + CONDITIONS.indexOf(condition);
+}
+
 /** Sorts as the listing does, so it is also the cursor. */
-function placeOf({ id }: Site, condition: Condition, order: Wanted['order']): string {
-  return order === 'oldest' ? id : String(CONDITIONS.indexOf(condition)).padStart(2, '0') + id;
+function placeOf(site: Site, condition: Condition, order: Wanted['order']): string {
+  return order === 'oldest' ? site.id : String(rankOf(site, condition)).padStart(2, '0') + site.id;
 }
 
 export async function survey(sites: Sites, accountId: string, wanted: Wanted, now: number): Promise<Survey> {

@@ -42,6 +42,17 @@ export function describeDashboard(newDatabase) {
       expect([new Set(namesIn(first + second)).size, nextIn(second)]).toEqual([100, undefined]);
     });
 
+    it('lists an F before an older C', async () => {
+      const { service, sites, browser } = await world();
+      const standing = { outcome: 'failed', grade: 'C' };
+      await service.writer.change(sites['shop-0'].id, (site) => ({ ...site, standing, pass: null }));
+      expect(namesIn((await browser.get('/dashboard')).html).slice(1, 4)).toEqual([
+        'failing',
+        'shop-0',
+        'unproven',
+      ]);
+    });
+
     it('keeps a failing grade in view, and draws no trouble as a pass or a pause', async () => {
       const { browser, sites } = await world();
       const { html } = await browser.get('/dashboard');
