@@ -353,7 +353,7 @@ test("an owner installs the set-up page's zip in Chromium, earns an A, and remov
   await press(service, 'Sign in');
   await service.getByLabel('Address of the site').fill(wordpress.origin);
   await press(service, 'Add the site');
-  await follow(service, 'WordPress');
+  await press(service, 'WordPress');
   const setUpPage = service.url();
   await press(service, 'Use this path');
   await service.goto(setUpPage);
