@@ -3,10 +3,10 @@ import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { atLeast, atMost, inTurns, type Measurement, quantile, reported } from './measurement.js';
+import { atLeast, atMost, inTurns, type Measurement, median, quantile, reported } from './measurement.js';
 import { type Bench, makeDue, type Population, populate } from './population.js';
 import { type Server, startScript, startService } from './processes.js';
-import { checksRecorded } from './service-metrics.js';
+import { checksRecorded, metric } from './service-metrics.js';
 import { visitBadges } from './visitors.js';
 
 const SCRIPT = fileURLToPath(new URL('badges.lua', import.meta.url));
@@ -22,11 +22,14 @@ async function throughput(bench: Bench, servers: Server[], size: number): Promis
     assert(Math.abs(bytes - bytesEach) < 1, `${bytes} bytes in a reply, not ${bytesEach}`);
     return perSecond;
   };
-  const [yardstick, spread, untuned] = await inTurns(9, servers.map(load));
+  // A shared machine's speed drifts from second to second, so each ratio is of two neighbouring runs.
+  const rounds: number[][] = [];
+  for (let round = 0; round < 15; round++) rounds.push(await inTurns(1, servers.map(load)));
+  const over = (other: number): number => median(rounds.map((rates) => rates[1] / rates[other]));
   return [
-    atLeast('badges of 100,000 sites, over a bare route', spread / yardstick, 'times', 0.9),
-    reported('badges of 100,000 sites', spread, 'a second'),
-    atLeast('badges with bin/next-tick.cjs, over without', spread / untuned, 'times', 1.05),
+    atLeast('badges of 100,000 sites, over a bare route', over(0), 'times', 0.9),
+    reported('badges of 100,000 sites', median(rounds.map(([, web]) => web)), 'a second'),
+    atLeast('badges with bin/next-tick.cjs, over without', over(2), 'times', 1.05),
   ];
 }
 
@@ -41,14 +44,14 @@ async function p99InSweep(
 ): Promise<number[]> {
   // Not counted: the sweep is still starting, and so may the server be.
   await visitBadges(server.url, population, 3);
-  const before = await checksRecorded(worker);
   const times: number[][] = [[], []];
-  for (let round = 0; round < 10; round++) {
+  for (let round = 0; round < 7; round++) {
     for (const [index, { url }] of [server, bare].entries())
       times[index].push(...(await visitBadges(url, population, secondsATurn)));
   }
   const stillDue = (await population.store.schedule.earliestDueAt()) < Date.now();
-  assert(before < (await checksRecorded(worker)) && stillDue, 'the sweep did not last');
+  assert(stillDue && (await metric(worker, 'checks_in_hand')) > 0, 'the sweep did not last');
+  assert.equal(await checksRecorded(worker, 'unreachable'), 0);
   return times.map((each) => quantile(each, 0.99));
 }
 
@@ -57,7 +60,7 @@ async function latency(web: Server, bare: Server, population: Population): Promi
   await makeDue(population, 1, Date.now());
 
   const worker = await startService(population.settings, 'worker');
-  const [apart, bareApart] = await p99InSweep(population, { server: web, worker, bare }, 2);
+  const [apart, bareApart] = await p99InSweep(population, { server: web, worker, bare }, 3);
   await Promise.all([worker.stop(), web.stop()]);
 
   const both = await startService(population.settings);

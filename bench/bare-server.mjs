@@ -8,7 +8,10 @@ keepNextTickFast();
 const real = await fetch(process.argv[2]);
 const body = await real.text();
 const headers = Object.fromEntries(
-  ['content-type', 'cache-control', 'etag'].map((name) => [name, real.headers.get(name)]),
+  ['content-type', 'cache-control', 'cross-origin-resource-policy', 'etag'].map((name) => [
+    name,
+    real.headers.get(name),
+  ]),
 );
 
 const app = Fastify().get('/badge/:file', (_request, reply) => {

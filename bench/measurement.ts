@@ -6,9 +6,13 @@ export interface Measurement {
   target?: { text: string; met: boolean };
 }
 
-/** For `node --import`: the process ends by writing its peak memory, in KiB, to stderr. */
+/**
+ * For `node --import`: the process ends by writing its peak memory, in KiB, to stderr. `maxRSS` would not do,
+ * since it starts from the size of the parent.
+ */
 export const REPORT_PEAK_MEMORY =
-  'data:text/javascript,process.on("exit", () => process.stderr.write(String(process.resourceUsage().maxRSS)))';
+  'data:text/javascript,import { readFileSync } from "node:fs"; process.on("exit", () => ' +
+  'process.stderr.write(/VmHWM:[^0-9]+([0-9]+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]))';
 
 export function reported(measure: string, value: number, unit: string): Measurement {
   return { measure, value, unit };

@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [sweep] [badges] [check] [pages] [walk] [audit] [million] [soak] [SQLite] [MongoDB]
+// Usage: npm run bench -- [sweep] [badges] [check] [pages] [walk] [audit] [search] [million] [soak] [SQLite] [MongoDB]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -13,14 +13,20 @@ import { type Bench, OWNERSHIP_TOKEN } from './population.js';
 import { startScript } from './processes.js';
 import { measureSoak } from './soak.js';
 import { measureSweep } from './sweep.js';
-import { measureWalk } from './walk.js';
+import { measureSearch, measureWalk } from './walk.js';
 
 const PARTS = { sweep: measureSweep, badges: measureBadges, million: measureMillion, soak: measureSoak };
 /** These run only when they are named, which keeps the usual run under six minutes. */
-const ON_REQUEST = ['million', 'soak', 'MongoDB'];
+const ON_REQUEST = ['audit', 'search', 'million', 'soak', 'MongoDB'];
 const FORMER_NAMES: Record<string, string> = { growth: 'million', memory: 'soak' };
 /** These need no service. */
-const COMMANDS = { check: measureCheck, pages: measurePages, walk: measureWalk, audit: measureAudit };
+const COMMANDS = {
+  check: measureCheck,
+  pages: measurePages,
+  walk: measureWalk,
+  search: measureSearch,
+  audit: measureAudit,
+};
 const STORES = ['SQLite', 'MongoDB'];
 const SECRET_KEY = 'a key for the benchmark, which guards nothing';
 

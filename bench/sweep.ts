@@ -10,7 +10,7 @@ import { type Bench, populate } from './population.js';
 import { startService } from './processes.js';
 import { checksRecorded } from './service-metrics.js';
 
-const SITES = 100;
+const SITES = 70;
 const HANGING = SITES / 10;
 /** Seven answers, each hashed by the site and again by us. */
 const HASHES_IN_A_CHECK = 14;

@@ -112,17 +112,17 @@ async function search(folder: string): Promise<Measurement[]> {
   ];
 }
 
-export async function measureWalk(): Promise<Measurement[]> {
-  const folder = mkdtempSync(join(tmpdir(), 'saltedhashed-bench-'));
-  try {
-    const [ratio] = await inTurns(3, [
-      () => walk(folder, 12).then(({ wholeMs, answeringMs }) => wholeMs / answeringMs),
-    ]);
-    return [
-      atMost("walk of a bcrypt-12 site, over the site's own time", ratio, 'times', 1.35),
-      ...(await search(folder)),
-    ];
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+async function overSite(folder: string): Promise<Measurement[]> {
+  const [ratio] = await inTurns(3, [
+    () => walk(folder, 12).then(({ wholeMs, answeringMs }) => wholeMs / answeringMs),
+  ]);
+  return [atMost("walk of a bcrypt-12 site, over the site's own time", ratio, 'times', 1.35)];
 }
+
+function inAFolder(measure: (folder: string) => Promise<Measurement[]>): Promise<Measurement[]> {
+  const folder = mkdtempSync(join(tmpdir(), 'saltedhashed-bench-'));
+  return measure(folder).finally(() => rmSync(folder, { recursive: true }));
+}
+
+export const measureWalk = (): Promise<Measurement[]> => inAFolder(overSite);
+export const measureSearch = (): Promise<Measurement[]> => inAFolder(search);
