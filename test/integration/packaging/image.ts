@@ -67,10 +67,11 @@ function spawnInside({ root, config, volumes }, command, env) {
     // The image listens on every address, for an engine to publish. A test listens on loopback alone.
     { env: { ...imageEnv, ...env, HOST: '127.0.0.1' }, stdio: ['pipe', 'pipe', 'pipe', 'pipe'] },
   );
-  // Bubblewrap passes no signal on, but tells whom it has started. When it is killed, that process dies too.
+  // Bubblewrap passes no signal on, and its own death does not end a process of another user. It tells whom it has started.
   const started = text(child.stdio[3]);
-  const killBoth = child.kill.bind(child);
-  child.kill = async (signal) =>
-    signal === 'SIGKILL' ? killBoth(signal) : process.kill(JSON.parse(await started)['child-pid'], signal);
+  child.kill = async (signal) => {
+    const pid = JSON.parse(await started)['child-pid'];
+    if (child.exitCode === null && child.signalCode === null) process.kill(pid, signal);
+  };
   return child;
 }
