@@ -24,7 +24,8 @@ const [AMPERSAND, EQUALS] = [Buffer.from('&'), Buffer.from('=')];
 
 async function withCrLf(text: string): Promise<string> {
   let whole = '';
-  for await (const slice of slicesOf(text)) whole += slice.replace(/\r\n?|\n/g, '\r\n');
+  // `replace` would leave a tree of pieces, one for each line, to be flattened all at once.
+  for await (const slice of slicesOf(text)) whole += slice.split(/\r\n?|\n/).join('\r\n');
   return whole;
 }
 
