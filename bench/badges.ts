@@ -42,7 +42,8 @@ async function p99InSweep(
   { server, worker, bare }: Record<'server' | 'worker' | 'bare', Server>,
   secondsATurn: number,
 ): Promise<number[]> {
-  // Not counted: the sweep is still starting, and so may the server be.
+  // A search waits until the passes are loaded. The first seconds of the sweep are not counted either.
+  await fetch(`${server.url}/directory?q=absent`);
   await visitBadges(server.url, population, 3);
   const times: number[][] = [[], []];
   for (let round = 0; round < 7; round++) {
@@ -57,7 +58,6 @@ async function p99InSweep(
 
 async function latency(web: Server, bare: Server, population: Population): Promise<Measurement[]> {
   const idle = quantile(await visitBadges(web.url, population, 5), 0.99);
-  await makeDue(population, 1, Date.now());
 
   const worker = await startService(population.settings, 'worker');
   const [apart, bareApart] = await p99InSweep(population, { server: web, worker, bare }, 3);
@@ -86,6 +86,8 @@ async function latency(web: Server, bare: Server, population: Population): Promi
 
 export async function measureBadges(bench: Bench): Promise<Measurement[]> {
   const population = await populate(bench, { size: 100_000 });
+  // Long before the sweep, since on MongoDB a web process reads each write again for ten seconds.
+  await makeDue(population, 1, Date.now());
   const web = await startService(population.settings, 'web');
   const preload = `--require ${JSON.stringify(fileURLToPath(new URL('without-next-tick.cjs', import.meta.url)))}`;
   const untuned = await startService({ ...population.settings, NODE_OPTIONS: preload }, 'web');
