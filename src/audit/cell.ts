@@ -58,6 +58,10 @@ export function isFlagOrDate(cell: string): boolean {
   return /^([01tfyn]|true|false|md5|sha\d{1,3}|\d{4}-\d\d-\d\d.*|1\d{9}(\d{3})?)$/i.test(cell);
 }
 
+export function couldBeSecret(cell: string): boolean {
+  return !isEmpty(cell) && !isFlagOrDate(cell);
+}
+
 export function isNumberOrDate(cell: string): boolean {
   return /^-?\d[\d\s.,:/+TZ-]*$/.test(cell);
 }

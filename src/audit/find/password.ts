@@ -1,6 +1,6 @@
 import { readStored, type StoredReading } from '../../check/read-stored.js';
 import { GRADES } from '../../check/report.js';
-import { isEmpty, isFlagOrDate, likenessToHash, SQL_CALL, storedIn } from '../cell.js';
+import { couldBeSecret, likenessToHash, SQL_CALL, storedIn } from '../cell.js';
 import {
   areAlternatives,
   isBystanderName,
@@ -94,7 +94,7 @@ export class PasswordReader {
     const own = this.#worstOf(plan.own, columns, cells);
     if (own) {
       for (const rival of plan.rivals) {
-        if (isValue(cells[rival.index] as string)) return severalColumns([this.#column, rival]);
+        if (couldBeSecret(cells[rival.index] as string)) return severalColumns([this.#column, rival]);
       }
       if (own.stored === SQL_CALL) return CALL;
       return plan.isOtherSecret?.(cells) && likenessToHash(own.stored) !== 'certain' ? 'encrypted' : own;
@@ -150,7 +150,7 @@ export class PasswordReader {
       const isRival = weighed?.isRival ?? (!this.#isOwnersChoice && mayBePasswordName(name));
       if (isRival) plan.rivals.push({ index, name, number: weighed?.number ?? this.#weighed.length + 1 });
       else if (exact < 0 && isAround(name, path)) plan.around.push(index);
-      const accepts = isRival ? isValue : standInTest(name);
+      const accepts = isRival ? couldBeSecret : standInTest(name);
       if (accepts) plan.others.push({ index, accepts });
     }
     this.found ||= exact >= 0;
@@ -161,16 +161,12 @@ export class PasswordReader {
 
 /** What a field of this name must hold to count as the password of a row that has none in its own column. */
 function standInTest(name: string): Place['accepts'] | undefined {
-  if (mayBePasswordName(name) || isDoubtfulName(name) || isUnexplainedInPassword(name)) return isValue;
+  if (mayBePasswordName(name) || isDoubtfulName(name) || isUnexplainedInPassword(name)) return couldBeSecret;
   if (isBystanderName(name)) return undefined;
-  if (isPasswordName(leafOf(name)) || isHashName(name)) return isValue;
+  if (isPasswordName(leafOf(name)) || isHashName(name)) return couldBeSecret;
   // Many a name of 13 letters has the shape of a DES hash, but few have its mix of cases.
   const isWord = (cell: string): boolean => cell.length === 13 && !/^(?=.*[a-z])([^A-Z]*[A-Z]){3}/.test(cell);
   return (cell) => UNKNOWN_SCHEME.test(cell) || (likenessToHash(cell) !== 'none' && !isWord(cell));
-}
-
-function isValue(cell: string): boolean {
-  return !isEmpty(cell) && !isFlagOrDate(cell);
 }
 
 function isAround(name: string, path: string): boolean {

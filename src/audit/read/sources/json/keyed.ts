@@ -1,4 +1,4 @@
-import { isEmpty, isFlagOrDate, likenessToHash } from '../../../cell.js';
+import { couldBeSecret, likenessToHash } from '../../../cell.js';
 import {
   isBystanderName,
   isDoubtfulName,
@@ -24,11 +24,10 @@ export function keyedByName(path: string[]): KeyedByName {
 /** Refuses `{"ann": {...}, "bob": {...}}`, which would otherwise be one row with a column for each user. */
 export function refuseKeyedUsers({ names, cells }: Fields): void {
   const isNamed = (name: string): boolean => mayBePasswordName(leafOf(name)) || isDoubtfulName(name);
-  const isValue = (cell: string): boolean => !isEmpty(cell) && !isFlagOrDate(cell);
   const secrets = names
     .map((name, index) => ({ name, cell: cells[index] as string }))
     .filter(({ name, cell }) =>
-      isNamed(name) ? isValue(cell) : !isBystanderName(name) && likenessToHash(cell) !== 'none',
+      isNamed(name) ? couldBeSecret(cell) : !isBystanderName(name) && likenessToHash(cell) !== 'none',
     );
   const [first, ...others] = secrets.map(({ name }) => name.split('.'));
   if (!first) return;
@@ -42,7 +41,7 @@ export function refuseKeyedUsers({ names, cells }: Fields): void {
     name !== own &&
     parentOf(name) === parentOf(own) &&
     !isBystanderName(name) &&
-    isValue(cells[index] as string);
+    couldBeSecret(cells[index] as string);
   const saysNothing = others.length === 0 && !first.some(isNamed) && !isHashName(own);
   if (saysNothing && names.some(isPeer)) throw keyedByName(first.slice(0, -1));
 
